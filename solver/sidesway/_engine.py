@@ -15,6 +15,7 @@ from sidesway._analyses.spectrum import SpectrumStudy
 from sidesway._analyses.static import StaticStudy
 from sidesway._analyses.study import Control, Halted, ReadTable, Study, Tables
 from sidesway._analyses.time_history import TimeHistoryStudy
+from sidesway._build import build
 from sidesway._checks.judging import judge, set_up_rules
 from sidesway._detailing.detailed import Detailed
 from sidesway._motions.sources import Catalogue, resolve_motions
@@ -32,6 +33,7 @@ __all__ = [
     "ReadTable",
     "Study",
     "Tables",
+    "build",
     "check_frame",
     "check_job",
     "finish",

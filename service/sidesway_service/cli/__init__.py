@@ -62,8 +62,23 @@ def exit_with(verdict: str | None) -> None:
         raise click.exceptions.Exit(FAILED if verdict == "fail" else BROKEN)
 
 
+def _show_version(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
+    if asked and not ctx.resilient_parsing:
+        from sidesway._build import build
+
+        click.echo(f"sidesway, version {__version__} (build {build()})")
+        ctx.exit()
+
+
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="sidesway")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and build.",
+)
 def main() -> None:
     """Nonlinear earthquake analysis of steel frames."""
     for stream in (sys.stdout, sys.stderr):

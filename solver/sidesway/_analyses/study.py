@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 import pyarrow as pa
 
+from sidesway._build import build
 from sidesway_spec import tables
 from sidesway_spec.errors import SideswayError
 from sidesway_spec.frame import Frame
@@ -128,7 +129,7 @@ class Study(ABC):
     def schema(self, name: str) -> pa.Schema:
         if name not in self._schemas:
             units = self.job.model.units if isinstance(self.job.model, Frame) else None
-            self._schemas[name] = tables.schema(name, units, self.job_hash)
+            self._schemas[name] = tables.schema(name, units, self.job_hash, build())
         return self._schemas[name]
 
     def unit(self, table: str, column: str, turns: bool | None = None) -> str:
