@@ -71,7 +71,7 @@ def _chunk_by_chunk(study: Study, store: JobStore) -> tuple[float, bytes, float,
     merge, whole = process_time() - started, b"".join(packed)
     kept = 0
     for name in outcome.rows:
-        with store.open_table(ticket.id, name) as table:
+        with store.open_table(ticket.id, name, outcome.build) as table:
             kept += table.seek(0, io.SEEK_END)
     return work / len(plan), whole[: len(whole) // len(plan)], merge / len(plan), kept / len(whole)
 
@@ -90,15 +90,15 @@ def _through_the_service(service: Service) -> tuple[float, float]:
 def _redis_for_each_worker(service: Service) -> float:
     """After each chunk Redis looks over the job's window, which has two places for each worker."""
     with connect(EmbeddedRedis(service.data).url) as redis:
-        board, server = Board(redis, "crowd", lease_seconds=600), service.redis
+        board, server = Board(redis, "crowd", lease_seconds=600, build="any"), service.redis
         board.check_in(list(map(str, range(CROWD))))
         board.post("job", list(range(4 * CROWD)), done=0)
         # Half of the window is in hand, and the other half on its way.
-        for step in (board.offer("job", 4 * CROWD) or [])[:CROWD]:
+        for step in (board.offer("job") or [])[:CROWD]:
             board.claim(Lease("job", step, "holder"))
         started = cpu_seconds(server)
         for _ in range(OFFERS):
-            board.offer("job", 4 * CROWD)
+            board.offer("job")
         return (cpu_seconds(server) - started) / OFFERS / CROWD
 
 

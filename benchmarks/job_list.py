@@ -25,6 +25,9 @@ QUERIES = {
     "An analysis": "analysis=pushover",
     "A model": "model_name=frame 7",
     "A rare status, an analysis and a model": "status=failed&analysis=modal&model_name=frame 7",
+    "A rare verdict": "verdict=fail",
+    "A label": "label=commit:77",
+    "A label and the commonest status": "label=commit:77&status=succeeded",
     "The oldest day": "created_before=2025-01-02",
     "A status, an analysis and a date": "status=succeeded&analysis=modal&created_before=2025-01-03",
 }
@@ -41,12 +44,14 @@ def fill(store: Path, jobs: int) -> None:
             analysis=chance.choice(["modal", "time_history", "pushover"]),
             model_name=f"frame {chance.randrange(100)}",
             job_hash="0" * 64,
+            labels={"commit": str(number // 100)},
             bounds=[0, 1],
             warnings=[],
             version="0",
         )
-        outcome = Outcome(at=at, status="succeeded" if number % 10_000 else "failed", done=1)
-        files = dict.fromkeys(entries(ticket.id, ticket, outcome.status), "") | {
+        verdict = "fail" if number % 1000 == 1 else None
+        outcome = Outcome(at=at, status="succeeded" if number % 10_000 else "failed", done=1, verdict=verdict)
+        files = dict.fromkeys(entries(ticket.id, ticket, outcome), "") | {
             f"jobs/{ticket.id}/ticket.json": ticket.model_dump_json(),
             f"jobs/{ticket.id}/outcome.json": outcome.model_dump_json(),
         }

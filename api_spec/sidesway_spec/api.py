@@ -50,6 +50,19 @@ class JobState(Reply):
     created_at: datetime
     ended_at: datetime | None
     links: JobLinks
+    name: str | None
+    labels: dict[str, str]
+    project: str
+    """That of the key which sent it."""
+
+
+class JobEnded(Reply):
+    """The body of a webhook."""
+
+    type: Literal["job.ended"]
+    timestamp: datetime
+    """When the job ended."""
+    data: JobState
 
 
 class PageLinks(Reply):
@@ -88,6 +101,30 @@ class ModelReceipt(Reply):
     id: str
     """A hash of the content. Give it as a job's `model`."""
     warnings: list[str]
+
+
+class ModelEntry(Reply):
+    id: str
+    name: str | None
+    uploaded_at: datetime
+    """The last time."""
+
+
+class ModelList(Reply):
+    models: list[ModelEntry]
+    """In the order of their ids."""
+    links: PageLinks
+
+
+class MotionEntry(ModelEntry):
+    dt: float
+    points: int
+
+
+class MotionList(Reply):
+    motions: list[MotionEntry]
+    """In the order of their ids."""
+    links: PageLinks
 
 
 class MotionSummary(Reply):

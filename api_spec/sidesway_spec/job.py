@@ -3,7 +3,7 @@
 import hashlib
 from typing import Annotated
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import AfterValidator, Discriminator, Field, StringConstraints, Tag
 
 from sidesway_spec import limits
 from sidesway_spec.analyses import Analysis
@@ -17,6 +17,12 @@ Model = Annotated[
     Discriminator(lambda model: "StoredModel" if isinstance(model, str) else "Frame"),
 ]
 
+Labels = Annotated[
+    dict[Annotated[str, StringConstraints(min_length=1, max_length=200)], Annotated[str, Field(max_length=1000)]],
+    Field(max_length=limits.LABELS),
+    AfterValidator(lambda labels: dict(sorted(labels.items()))),
+]
+
 
 class Job(Part):
     model: Model | None = None
@@ -24,6 +30,12 @@ class Job(Part):
     analysis: Analysis
     motions: Annotated[list[Motion], Field(max_length=limits.MOTIONS)] = []
     checks: Annotated[list[Check], Field(max_length=limits.CHECKS)] = []
+    name: Annotated[str, Field(max_length=200)] | None = None
+    """For people to know it by. It is no part of the job's hash."""
+    labels: Labels = {}
+    """For programs to find it by, such as a commit or a client. They are no part of the job's hash."""
 
     def content_hash(self) -> str:
-        return hashlib.sha256(self.model_dump_json(exclude_defaults=True, context=FOR_HASHING).encode()).hexdigest()
+        """Of all that bears on the results."""
+        content = self.model_dump_json(exclude={"name", "labels"}, exclude_defaults=True, context=FOR_HASHING)
+        return hashlib.sha256(content.encode()).hexdigest()

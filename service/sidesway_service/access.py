@@ -6,13 +6,14 @@ from contextlib import suppress
 from functools import partial
 from urllib.parse import urlsplit
 
-from flask import Flask, Response, request
-from pydantic import SecretStr
+from flask import Flask, Response, g, request
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Forbidden, Unauthorized
 
+from sidesway_service.observing import log_under
 from sidesway_spec.addresses import is_loopback
-from sidesway_spec.errors import SideswayError
+from sidesway_worker.logs import about_project
+from sidesway_worker.projects import DEFAULT
 
 GUARDED = "/v1"
 
@@ -24,22 +25,25 @@ _PRECAUTIONS = {
 }
 
 
-def key_digests(keys: SecretStr) -> list[bytes]:
-    """Digests are all one length, so comparing them does not even tell how long a key is."""
-    listed = [key for part in keys.get_secret_value().split(",") if (key := part.strip())]
-    if not all(key.isascii() and key.isprintable() and " " not in key for key in listed):
-        raise SideswayError("SIDESWAY_API_KEYS: separate the keys by commas; a key is ASCII, with no spaces")
-    return list(map(_digest, listed))
-
-
-def guard(app: Flask, keys: SecretStr) -> None:
+def guard(app: Flask, projects_by_key: dict[str, str]) -> None:
     """Each check runs before the body is read."""
-    digests = key_digests(keys)
-    app.before_request(partial(_require_key, digests) if digests else _require_this_machine)
+    # Digests are all one length, so comparing them does not even tell how long a key is.
+    projects = {_digest(key): name for key, name in projects_by_key.items()}
+    app.before_request(partial(_require_key, projects) if projects else _require_this_machine)
     app.after_request(_with_precautions)
 
 
-def _require_key(digests: list[bytes]) -> None:
+def project() -> str:
+    """The caller's."""
+    return g.project
+
+
+def _admit(project: str) -> None:
+    g.project = project
+    log_under(about_project(project))
+
+
+def _require_key(projects: dict[bytes, str]) -> None:
     if not _is_guarded():
         return
     scheme, _, key = request.headers.get("Authorization", "").partition(" ")
@@ -48,9 +52,10 @@ def _require_key(digests: list[bytes]) -> None:
         raise Unauthorized("this service needs a key; send 'Authorization: Bearer KEY'", www_authenticate=challenge)
     given = _digest(key.strip())
     # Every key is compared, so the time does not tell which one matched.
-    if not sum(hmac.compare_digest(given, digest) for digest in digests):
+    if not (matches := [name for digest, name in projects.items() if hmac.compare_digest(given, digest)]):
         challenge = WWWAuthenticate("Bearer", {"realm": "Sidesway", "error": "invalid_token"})
         raise Unauthorized("this is not one of the service's keys", www_authenticate=challenge)
+    _admit(matches[0])
 
 
 def _require_this_machine() -> None:
@@ -64,6 +69,7 @@ def _require_this_machine() -> None:
     follows_link = request.method == "GET" and request.headers.get("Sec-Fetch-Dest") == "document"
     if not (own_origin and (own_site or (follows_link and not _is_guarded()))):
         raise Forbidden("without SIDESWAY_API_KEYS the service takes no request from another site's page")
+    _admit(DEFAULT)
 
 
 def _names_loopback(host: str) -> bool:

@@ -3,10 +3,11 @@
 from flask import Flask
 
 from sidesway_service.access import guard
+from sidesway_service.checkers.forwarding import forward_if_costly
+from sidesway_service.observing import observe_requests
 from sidesway_service.openapi import describe, routed_app
 from sidesway_service.problems import handle_errors
 from sidesway_service.routes import docs, page
-from sidesway_service.turns import end_turn
 from sidesway_spec import limits
 from sidesway_worker.dispatch import Dispatcher
 from sidesway_worker.settings import Settings
@@ -18,7 +19,8 @@ def create_app(settings: Settings) -> Flask:
     app.register_blueprint(page.api)
     app.config.update(MAX_CONTENT_LENGTH=settings.max_body_bytes, MAX_FORM_PARTS=limits.MOTIONS)
     app.extensions.update(dispatcher=Dispatcher(settings), openapi=describe(app))
-    guard(app, settings.api_keys)
-    app.teardown_request(end_turn)
+    observe_requests(app)
+    guard(app, settings.projects_by_key())
+    app.before_request(forward_if_costly)
     handle_errors(app)
     return app

@@ -13,6 +13,7 @@ from prometheus_client.registry import Collector
 from redis import RedisError
 
 from sidesway_worker.dispatch import Dispatcher
+from sidesway_worker.notes import created_at
 
 _COUNTED_HERE = CollectorRegistry()
 _REQUESTS = Counter(
@@ -50,7 +51,7 @@ class _Backlog(Collector):
     """Read at each scrape, so every API gives the same. What cannot be read is left out, not shown as 0."""
 
     def __init__(self, dispatcher: Dispatcher) -> None:
-        self._store, self._board = dispatcher.store, dispatcher.board
+        self._dispatcher, self._board = dispatcher, dispatcher.board
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         for part, read in (("redis", self._in_redis), ("store", self._in_store)):
@@ -65,13 +66,13 @@ class _Backlog(Collector):
         return [
             GaugeMetricFamily("sidesway_workers", "Worker processes that are alive.", self._board.live_workers()),
             GaugeMetricFamily("sidesway_queued_steps", "Steps that wait for a worker.", self._board.queued_steps()),
+            GaugeMetricFamily("sidesway_undelivered_webhooks", "Yet to be taken.", self._dispatcher.outbox.size()),
         ]
 
     def _in_store(self) -> list[GaugeMetricFamily]:
-        self._store.check()
-        unfinished = self._store.pending()
-        oldest = next(filter(None, map(self._store.ticket, unfinished)), None)
-        age = (datetime.now(UTC) - oldest.at).total_seconds() if oldest else 0
+        self._dispatcher.store.check()
+        unfinished = self._dispatcher.unfinished()
+        age = (datetime.now(UTC) - created_at(unfinished[-1])).total_seconds() if unfinished else 0
         return [
             GaugeMetricFamily("sidesway_unfinished_jobs", "Jobs that are queued or running.", len(unfinished)),
             GaugeMetricFamily("sidesway_oldest_unfinished_job_seconds", "The age of the oldest of them.", age),

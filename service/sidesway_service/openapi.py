@@ -22,7 +22,13 @@ def routed_app() -> OpenAPI:
         info=Info(title="Sidesway", version=__version__, description=summary),
         validation_error_model=Problem,
         validation_error_callback=refuse_parameters,
-        security_schemes={"key": {"type": "http", "scheme": "bearer", "description": "One of SIDESWAY_API_KEYS."}},
+        security_schemes={
+            "key": {
+                "type": "http",
+                "scheme": "bearer",
+                "description": "One of SIDESWAY_API_KEYS, or a key of one of SIDESWAY_PROJECTS.",
+            }
+        },
         doc_ui=False,
         static_folder=None,
     )

@@ -1,6 +1,5 @@
 """Every error leaves as an RFC 9457 problem."""
 
-import errno
 import time
 from collections.abc import Iterable
 from contextlib import suppress
@@ -14,9 +13,12 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from sidesway_spec.api import Problem, ProblemFault
 from sidesway_spec.documents import MalformedDocument
 from sidesway_spec.errors import Fault, InputError, pointer_to
+from sidesway_worker.blobs import is_full
+from sidesway_worker.dispatch import QueueFull
 
 MEDIA_TYPE = "application/problem+json"
 _DISCARD_SECONDS = 5
+_RETRY_SECONDS = 5
 _MEANINGS: dict[int | str, str] = {
     400: "The JSON is broken",
     401: "The service has keys, and the request has none of them",
@@ -27,6 +29,7 @@ _MEANINGS: dict[int | str, str] = {
     413: "The body is over the limit",
     416: "The range starts past the end of the file",
     422: "The input is wrong",
+    429: "The queue is full. `Retry-After` gives the seconds to wait",
     503: "The service cannot run jobs just now",
     "default": "Any other error",
 }
@@ -58,6 +61,7 @@ def refuse_parameters(error: ValidationError) -> Response:
 def handle_errors(app: Flask) -> None:
     app.register_error_handler(InputError, _refused)
     app.register_error_handler(RequestEntityTooLarge, _too_large)
+    app.register_error_handler(QueueFull, _queue_full)
     app.register_error_handler(OSError, _store_trouble)
     app.register_error_handler(MemoryError, _out_of_memory)
     # Flask logs any other exception, and hands it on as an HTTP 500.
@@ -78,9 +82,15 @@ def _too_large(_: RequestEntityTooLarge) -> Response:
     return problem(413, f"the body is over the limit of {size:,} bytes, or a form over that of {parts:,} parts")
 
 
+def _queue_full(error: QueueFull) -> Response:
+    response = problem(429, str(error))
+    response.headers["Retry-After"] = str(_RETRY_SECONDS)
+    return response
+
+
 def _store_trouble(error: OSError) -> Response:
     current_app.logger.error("the store failed", exc_info=error)
-    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+    if is_full(error):
         return problem(507, "the service's disk is full")
     return problem(503, f"the service cannot use its store: {error.strerror}")
 

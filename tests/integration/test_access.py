@@ -4,13 +4,12 @@ import socket
 import subprocess
 
 import pytest
-from pydantic import SecretStr
 
 from sidesway import Client, ServiceError
-from sidesway_service.access import key_digests
 from sidesway_service.launch import COMMAND
-from sidesway_spec.errors import InputError, SideswayError
+from sidesway_spec.errors import InputError
 from sidesway_spec.job import Job
+from sidesway_worker.settings import Settings
 from tests.integration.guarded import service_with
 from tests.integration.serving import MODAL, PORTAL, SINE, Api, processes, shaking
 
@@ -96,9 +95,9 @@ def test_the_command_sends_the_key_and_nothing_shows_it(locked, folder, tmp_path
 
 
 def test_keys_that_could_never_be_sent_are_refused():
-    assert key_digests(SecretStr(" , ")) == []
-    with pytest.raises(SideswayError, match="commas"):
-        key_digests(SecretStr("one two"))
+    assert Settings(api_keys=" , ").projects_by_key() == {}
+    with pytest.raises(ValueError, match="commas"):
+        Settings(api_keys="one two")
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The one suite that both kinds of store must pass."""
+"""The one suite that a folder and each S3 server must pass."""
 
 import hashlib
 import multiprocessing
@@ -7,24 +7,36 @@ import random
 import sys
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from sidesway_spec.errors import SideswayError
-from sidesway_worker.blobs import open_blobs
+from sidesway_worker.blobs import open_blobs, together
+from sidesway_worker.bucket_check import open_checked_blobs
 from sidesway_worker.settings import Settings
-from tests.integration.buckets import moto_server, new_bucket
+from tests.integration.buckets import moto_server, new_bucket, s3_at, seaweed_server
 
 
 @pytest.fixture(scope="module")
 def moto():
-    with moto_server() as server:
-        yield server
+    with moto_server() as (_, port):
+        yield port
 
 
-@pytest.fixture(params=["folder", "s3"])
-def blobs(request, tmp_path, moto):
-    return open_blobs(Settings(data=tmp_path, store_url=new_bucket() if request.param == "s3" else ""))
+@pytest.fixture(scope="module")
+def seaweed():
+    with seaweed_server() as (_, port):
+        yield port
+
+
+@pytest.fixture(params=["folder", "moto", "seaweed"])
+def blobs(request, tmp_path):
+    if request.param == "folder":
+        yield open_blobs(Settings(data=tmp_path))
+    else:
+        with s3_at(request.getfixturevalue(request.param)):
+            yield open_checked_blobs(Settings(store_url=new_bucket()))
 
 
 @pytest.fixture
@@ -53,14 +65,36 @@ def test_an_unfinished_write_leaves_nothing(blobs, tmp_path):
 
 
 def test_names_are_listed_in_order_and_folders_deleted(blobs):
-    for key in ["a/3/x", "a/1", "a/2/x/y", "a/2/z", "a/22"]:
+    for key in ["a/3/x", "a/1", "a/2/x/y", "a/2/z", "a/22", "ab/1"]:
         blobs.write(key, b"")
     assert list(blobs.names("a")) == ["1", "2", "22", "3"]
-    for key in ["a/2", "a/2", "a/1", "b"]:
-        blobs.delete(key)
-    assert list(blobs.names("a")) == ["22", "3"]
+    assert [name for name, _ in blobs.dated("a")] == ["1", "22"]
+    for _ in range(2):
+        blobs.delete_folder("a/2")
+        blobs.delete("a/1")
+    assert not (blobs.exists("a/2/x/y") or blobs.exists("a/2/z"))
+    # A server may take its time to drop an empty folder.
+    assert [name for name in blobs.names("a") if name != "2"] == ["22", "3"]
     assert list(blobs.names("a", after="22")) == ["3"]
     assert list(blobs.names("b")) == []
+
+
+def test_a_listing_goes_on_past_a_page(blobs, monkeypatch):
+    monkeypatch.setattr("sidesway_worker.s3._KEYS_A_PAGE", 3)
+    names = [f"{number:04}" for number in range(10)]
+    together(lambda name: blobs.write(f"a/{name}", b""), names)
+    assert list(blobs.names("a")) == names
+    assert [name for name, _ in blobs.dated("a", after="0000")] == names[1:]
+    blobs.delete_folder("a")
+    assert not list(blobs.names("a"))
+
+
+def test_a_blob_is_replaced_only_when_asked_and_is_dated(blobs):
+    blobs.write("a/b", b"first")
+    blobs.write("a/b", b"second", replace=True)
+    assert blobs.read("a/b") == b"second"
+    ((_, written),) = blobs.dated("a")
+    assert abs(datetime.now(UTC) - written) < timedelta(minutes=1)
 
 
 def test_an_empty_blob_is_not_a_missing_one(blobs):
@@ -117,7 +151,7 @@ def test_forked_processes_use_it_at_once(blobs):
 
 
 def test_a_missing_bucket_is_the_store_s_fault_and_no_missing_blob(moto):
-    with pytest.raises(OSError, match="NoSuchBucket") as caught:
+    with s3_at(moto), pytest.raises(OSError, match="NoSuchBucket") as caught:
         open_blobs(Settings(store_url="s3://never-made")).read("format.json")
     assert not isinstance(caught.value, FileNotFoundError)
 

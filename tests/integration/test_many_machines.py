@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import pytest
 
 from sidesway_service.launch import COMMAND
-from tests.integration.buckets import listens, moto_server, new_bucket
+from tests.integration.buckets import listens, new_bucket, s3_at, seaweed_server
 from tests.integration.serving import (
     PORTAL,
     assert_same_as_library,
@@ -24,7 +24,8 @@ from tests.integration.serving import (
 def test_an_api_and_workers_share_only_redis_and_a_bucket(tmp_path, monkeypatch):
     port = free_port()
     with ExitStack() as stack:
-        moto = stack.enter_context(moto_server())
+        server, s3_port = stack.enter_context(seaweed_server())
+        stack.enter_context(s3_at(s3_port))
         monkeypatch.setenv("SIDESWAY_STORE_URL", new_bucket())
         options = ["--bind", "127.0.0.1", "--port", port, "--dir", tmp_path, "--loglevel", "warning"]
         stack.enter_context(running("redis-server", *options))
@@ -50,8 +51,10 @@ def test_an_api_and_workers_share_only_redis_and_a_bucket(tmp_path, monkeypatch)
         assert succeeded() == [chunked, id]
         assert api.delete(f"/v1/jobs/{chunked}").status_code == 204
         assert succeeded() == [id]
+        assert [job["id"] for job in api.get("/v1/jobs").json()["jobs"]] == [id]
+        assert [model["id"] for model in api.get("/v1/models").json()["models"]] == [stored["model"]]
         assert not list(tmp_path.glob("*/store"))
 
-        moto.kill()
-        moto.wait()
+        server.kill()
+        server.wait()
         assert api.get(f"/v1/jobs/{id}").status_code == 503

@@ -1,4 +1,4 @@
-"""`store_format_1` was written by the first release. It is never written again: every release must open it."""
+"""`kept_stores/format_1` was written by the first release, with the replies that it gave. It is never written again."""
 
 import json
 import shutil
@@ -7,96 +7,111 @@ from pathlib import Path
 import pytest
 
 from sidesway_spec.errors import SideswayError
-from sidesway_spec.suites import Suite
 from sidesway_worker.blobs import FolderBlobs
 from sidesway_worker.store import JobStore
-from sidesway_worker.uploads import Uploads
+from tests.integration.killing import Killed, killed_after
 from tests.integration.serving import assert_same_as_library, serving, until
 
-KEPT = Path(__file__).with_name("store_format_1")
-UNFINISHED, CANCELLED, SUCCEEDED = sorted(path.name for path in (KEPT / "jobs").iterdir())
+KEPT = Path(__file__).with_name("kept_stores") / "format_1"
+NOTED = json.loads((KEPT / "noted.json").read_bytes())
+STATES = [reply for reply in NOTED["replies"].values() if "job_hash" in reply]
+SUCCEEDED = [state for state in STATES if state["status"] == "succeeded"]
+MOTIONS = [reply for reply in NOTED["replies"].values() if "acceleration" in reply]
 
 
-def kept(key):
-    return json.loads((KEPT / key).read_bytes())
-
-
-def layout(job):
-    """Each of a job's files, with the keys of those that are JSON."""
-    files = (path for path in job.rglob("*") if path.is_file())
-    return {path.relative_to(job): set(kept(path) if path.suffix == ".json" else ()) for path in files}
+def contents(store):
+    return {str(path.relative_to(store)): path.read_bytes() for path in store.rglob("*") if path.is_file()}
 
 
 @pytest.fixture(scope="module")
 def store(tmp_path_factory):
-    store = shutil.copytree(KEPT, tmp_path_factory.mktemp("kept") / "store")
-    # As if a later spec had come to refuse this job's input.
-    (store / "jobs" / SUCCEEDED / "job.json").write_text('{"analysis": {"type": "long_gone"}}')
-    return store
+    return shutil.copytree(KEPT / "store", tmp_path_factory.mktemp("kept") / "store")
 
 
 @pytest.fixture(scope="module")
 def api(store):
-    with serving(store.parent, "--workers", 1) as (_, client):
-        yield client
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SIDESWAY_LEASE_SECONDS", "1")
+        with serving(store.parent, "--workers", 1) as (_, client):
+            yield client
 
 
-def test_a_finished_job_is_read_without_its_input(api):
-    state = api.state(SUCCEEDED)
-    assert (state["status"], state["analysis"], state["model_name"]) == ("succeeded", "modal", "Portal")
-    files = {path.stem: path for path in (KEPT / "jobs" / SUCCEEDED / "results").iterdir()}
-    assert api.tables(SUCCEEDED).keys() == files.keys()
-    for name, path in files.items():
-        assert api.get(f"/v1/jobs/{SUCCEEDED}/results/{name}.parquet").content == path.read_bytes()
-        assert api.get(f"/v1/jobs/{SUCCEEDED}/results/{name}.json").json()
+def test_it_has_a_job_of_each_analysis_that_the_release_had():
+    assert len({state["analysis"] for state in SUCCEEDED}) == 9
+
+
+def test_every_reply_is_as_it_was_but_for_new_keys(api):
+    for path, then in NOTED["replies"].items():
+        now = api.get(path).json()
+        assert (now if path.endswith("/job") else {key: now[key] for key in then}) == then, path
+
+
+def test_every_table_is_the_same_to_the_byte(api):
+    for state in SUCCEEDED:
+        files = {path.stem: path for path in (KEPT / "store" / "jobs" / state["id"] / "results").iterdir()}
+        assert api.tables(state["id"]).keys() == files.keys()
+        for name, path in files.items():
+            assert api.get(f"{state['links']['results']}/{name}.parquet").content == path.read_bytes()
+            assert api.get(f"{state['links']['results']}/{name}.csv").status_code == 200
+        assert api.get(f"{state['links']['self']}/report.html").status_code == 200
 
 
 def test_the_unfinished_job_finishes(api):
-    """Its one part is marked as another release's, so that chunk is run again."""
-    assert_same_as_library(api.tables(UNFINISHED), kept(f"jobs/{UNFINISHED}/job.json"))
+    """Its one part is another build's, so that chunk is run again."""
+    job = json.loads((KEPT / "store" / "jobs" / NOTED["unfinished"] / "job.json").read_bytes())
+    assert_same_as_library(api.tables(NOTED["unfinished"]), job)
 
 
-def test_the_index_and_the_keys_still_hold(api):
-    def listed(query):
-        return [job["id"] for job in api.get(f"/v1/jobs?{query}").json()["jobs"]]
+def test_old_jobs_are_found_by_old_filters_and_new(api):
+    def listed(**query):
+        return {job["id"] for job in api.get("/v1/jobs", params=query).json()["jobs"]}
 
-    assert listed("model_name=Portal") == [UNFINISHED, CANCELLED, SUCCEEDED]
-    assert listed("status=cancelled") == [CANCELLED]
-    repeat = api.post("/v1/jobs", json=kept(f"jobs/{SUCCEEDED}/job.json"), headers={"Idempotency-Key": "first"})
-    assert repeat.json()["id"] == SUCCEEDED
-
-
-def test_the_uploads_are_there_under_the_same_ids(api):
-    (model,), (suite,) = (KEPT / "models").iterdir(), (KEPT / "suites").iterdir()
-    assert api.get(f"/v1/models/{model.stem}").json() == kept(model)
-    assert api.get("/v1/suites/site").json() == kept(suite)
-    motion = api.get(f"/v1/motions/{kept(suite)['motions'][0]['id']}").json()
-    (sent,) = kept(f"jobs/{UNFINISHED}/job.json")["motions"]
-    assert {key: motion[key] for key in sent} == sent
+    assert listed() == {NOTED["unfinished"], *(state["id"] for state in STATES)}
+    for key in ("status", "verdict", "job_hash", "analysis"):
+        for value in {state[key] for state in STATES} - {None}:
+            found = listed(**{key: value}) - {NOTED["unfinished"]}
+            assert found == {state["id"] for state in STATES if state[key] == value}
+    assert len(listed(verdict="fail")) == len(listed(verdict="pass")) == 1
 
 
-def test_uploads_are_still_written_as_they_were(tmp_path):
-    job, uploads = JobStore(FolderBlobs(shutil.copytree(KEPT, tmp_path / "old"))).job(UNFINISHED), tmp_path / "new"
-    Uploads(FolderBlobs(uploads)).add(job.model)
-    Uploads(FolderBlobs(uploads)).add_suite(Suite(name="site", motions=job.motions))
-    for folder in ("models", "motions", "suites"):
-        now, then = ({path.name: kept(path) for path in (root / folder).iterdir()} for root in (uploads, KEPT))
-        assert now == then
+def test_the_idempotency_keys_still_hold(api):
+    for number, job in enumerate(NOTED["sent"]):
+        repeat = api.post("/v1/jobs", json=job, headers={"Idempotency-Key": f"key {number}"})
+        assert repeat.json()["id"] == SUCCEEDED[number]["id"]
 
 
-def test_a_job_is_still_written_as_it_was(api, store):
-    """A later release may add files and keys. To drop or rename one takes a new format."""
-    job = kept(f"jobs/{SUCCEEDED}/job.json")
-    api.tables(id := api.submit(job | {"model": job["model"] | {"name": "Another"}}))
-    until(lambda: not (store / "pending" / id).exists())
-    now = layout(store / "jobs" / id)
-    assert [name for name, keys in layout(KEPT / "jobs" / SUCCEEDED).items() if not keys <= now[name]] == []
-    assert (store / "index/all/succeeded.modal" / id).exists()
+def test_old_uploads_are_listed_and_can_be_deleted_without_harm(api, store):
+    assert {motion["id"] for motion in api.get("/v1/motions").json()["motions"]} == {each["id"] for each in MOTIONS}
+    first, *others = MOTIONS
+    assert api.delete(f"/v1/motions/{first['id']}").status_code == 204
+    assert [api.get(f"/v1/motions/{motion['id']}").json() for motion in others] == others
+    for motion in others:
+        api.delete(f"/v1/motions/{motion['id']}")
+    again = api.state(api.submit(NOTED["sent"][-1]), wait=60)
+    assert (again["status"], again["job_hash"]) == ("succeeded", SUCCEEDED[-1]["job_hash"])
+    api.delete(again["links"]["self"])
+    api.delete("/v1/suites/site")
+    until(lambda: not list((store / "records").iterdir()))
 
 
-def test_a_new_store_is_marked_with_its_format(tmp_path):
-    JobStore(FolderBlobs(tmp_path))
-    assert kept(tmp_path / "format.json")["format"] == kept("format.json")["format"] == 1
+def test_a_finished_job_is_read_without_its_input(api, store):
+    """As if a later spec had come to refuse it."""
+    (store / "jobs" / SUCCEEDED[0]["id"] / "job.json").write_text('{"analysis": {"type": "long_gone"}}')
+    assert api.tables(SUCCEEDED[0]["id"])
+
+
+def test_an_upgrade_that_is_cut_short_anywhere_comes_to_the_same(tmp_path):
+    JobStore(FolderBlobs(whole := shutil.copytree(KEPT / "store", tmp_path / "whole")))
+    assert {key: json.loads((whole / "format.json").read_bytes())[key] for key in ("format", "id")} == {
+        "format": 2,
+        "id": json.loads((KEPT / "store" / "format.json").read_bytes())["id"],
+    }
+    for changes in [*range(1, 12), 20]:
+        store = shutil.copytree(KEPT / "store", tmp_path / str(changes))
+        with pytest.raises(Killed), killed_after(changes):
+            JobStore(FolderBlobs(store))
+        JobStore(FolderBlobs(store))
+        assert contents(store) == contents(whole)
 
 
 def test_a_newer_format_is_refused(tmp_path):

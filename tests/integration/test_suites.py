@@ -39,9 +39,11 @@ def built_in(name, **options):
 def test_the_same_samples_under_two_names_are_kept_once(tmp_path):
     uploads, samples = Uploads(FolderBlobs(tmp_path)), np.random.default_rng(1).standard_normal(1000)
     records = [sidesway.Record(name=name, dt=0.01, units="cm/s2", acceleration=samples) for name in ("a", "b", None)]
-    ids = [uploads.add(record) for record in records]
+    ids = uploads.add_motions(records)
     assert [uploads.motion(id) for id in ids] == records
-    assert sum(path.stat().st_size > 200 for path in (tmp_path / "motions").iterdir()) == 1
+    assert [path.stat().st_size for path in tmp_path.rglob("*") if path.is_file() and path.stat().st_size > 200] == [
+        8000
+    ]
 
 
 def test_an_upload_gives_its_measures_and_what_was_skipped(api):

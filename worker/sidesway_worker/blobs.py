@@ -1,19 +1,27 @@
-"""Where the truth is kept: named blobs that are written once, whole or not at all."""
+"""Where the truth is kept: named blobs that are written whole or not at all."""
 
+import errno
 import os
 import shutil
+import stat
 import time
 import uuid
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 from sidesway_spec.errors import SideswayError
 from sidesway_worker.settings import Settings
 
 _ABANDONED_SECONDS = 3600
+_AT_ONCE = 16
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
 class Blobs(ABC):
@@ -23,8 +31,8 @@ class Blobs(ABC):
     """How many small blobs are worth reading at once."""
 
     @abstractmethod
-    def create(self, key: str) -> AbstractContextManager[BinaryIO]:
-        """A file to fill. It is durable under `key` once the block ends, unless another got there first."""
+    def create(self, key: str, replace: bool = False) -> AbstractContextManager[BinaryIO]:
+        """A file to fill. It is durable under `key` once the block ends. Without `replace`, the first stands."""
 
     @abstractmethod
     def open(self, key: str) -> BinaryIO:
@@ -35,15 +43,29 @@ class Blobs(ABC):
 
     @abstractmethod
     def names(self, folder: str, after: str = "") -> Iterator[str]:
-        """The names directly under `folder` that sort after `after`, in order."""
+        """The names directly under `folder` that sort after `after`, in order.
+
+        A folder that has been emptied may still be among them.
+        """
+
+    @abstractmethod
+    def dated(self, folder: str, after: str = "") -> Iterator[tuple[str, datetime]]:
+        """As `names`, but only the blobs, each with the time at which it was written."""
 
     @abstractmethod
     def delete(self, key: str) -> None:
-        """Remove the blob, or everything under the folder, if there is any."""
+        """Remove the blob, if there is one."""
 
-    def write(self, key: str, data: bytes) -> None:
+    @abstractmethod
+    def delete_folder(self, folder: str) -> None:
+        """Remove everything under the folder, if there is any."""
+
+    def prune(self, folder: str) -> None:  # noqa: B027
+        """Remove the folder if it is empty, where an empty one takes room."""
+
+    def write(self, key: str, data: bytes, replace: bool = False) -> None:
         """Keep `data` under `key`, if nothing is there yet. Read it back to learn who won."""
-        with self.create(key) as file:
+        with self.create(key, replace) as file:
             file.write(data)
 
     def read(self, key: str) -> bytes | None:
@@ -52,6 +74,19 @@ class Blobs(ABC):
                 return file.read()
         except FileNotFoundError:
             return None
+
+
+def is_full(error: OSError) -> bool:
+    """Whether the store only lacks room."""
+    return error.errno in (errno.ENOSPC, errno.EDQUOT)
+
+
+def together(action: Callable[[_Item], _Result], items: Collection[_Item]) -> list[_Result]:
+    """Several at once, since a write, or any request to a bucket, is all waiting."""
+    if len(items) < 2:
+        return list(map(action, items))
+    with ThreadPoolExecutor(_AT_ONCE) as pool:
+        return list(pool.map(action, items))
 
 
 def open_blobs(settings: Settings) -> Blobs:
@@ -76,18 +111,18 @@ class FolderBlobs(Blobs):
         self._drop_abandoned_drafts()
 
     @contextmanager
-    def create(self, key: str) -> Iterator[BinaryIO]:
+    def create(self, key: str, replace: bool = False) -> Iterator[BinaryIO]:
         draft, path = self._drafts / uuid.uuid4().hex, self._root / key
         try:
             with draft.open("xb") as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            _make_folder(path.parent)
-            # Unlike a rename, a link never replaces what is there.
-            with suppress(FileExistsError):
-                os.link(draft, path)
-            _sync(path.parent)
+            try:
+                _publish(draft, path, replace)
+            except FileNotFoundError:
+                # Its folder was removed at that very instant.
+                _publish(draft, path, replace)
         finally:
             draft.unlink(missing_ok=True)
 
@@ -103,23 +138,40 @@ class FolderBlobs(Blobs):
             return iter(sorted(e.name for e in entries if e.name > after and not e.name.startswith(".")))
         return iter(())
 
+    def dated(self, folder: str, after: str = "") -> Iterator[tuple[str, datetime]]:
+        for name in self.names(folder, after):
+            with suppress(FileNotFoundError):
+                if stat.S_ISREG((status := (self._root / folder / name).stat()).st_mode):
+                    yield name, datetime.fromtimestamp(status.st_mtime, UTC)
+
     def delete(self, key: str) -> None:
-        path = self._root / key
-        if not path.is_dir():
-            path.unlink(missing_ok=True)
-            return
+        (self._root / key).unlink(missing_ok=True)
+
+    def delete_folder(self, folder: str) -> None:
         # Moved aside first, so that it goes at one stroke even while others write to it or delete it.
         aside = self._drafts / uuid.uuid4().hex
         with suppress(FileNotFoundError):
-            path.rename(aside)
+            (self._root / folder).rename(aside)
         shutil.rmtree(aside, ignore_errors=True)
+
+    def prune(self, folder: str) -> None:
+        with suppress(OSError):
+            (self._root / folder).rmdir()
 
     def _drop_abandoned_drafts(self) -> None:
         """A process that is killed as it writes leaves its draft."""
         for draft in self._drafts.iterdir():
             with suppress(FileNotFoundError):
                 if time.time() - draft.stat().st_mtime > _ABANDONED_SECONDS:
-                    self.delete(f"drafts/{draft.name}")
+                    (self.delete_folder if draft.is_dir() else self.delete)(f"drafts/{draft.name}")
+
+
+def _publish(draft: Path, path: Path, replace: bool) -> None:
+    _make_folder(path.parent)
+    # Unlike a rename, a link never replaces what is there.
+    with suppress(FileExistsError):
+        (os.replace if replace else os.link)(draft, path)
+    _sync(path.parent)
 
 
 def _make_folder(folder: Path) -> None:

@@ -5,6 +5,7 @@ All of it can be rebuilt from the store. Getting it wrong costs repeated work, n
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 from redis import Redis, RedisError, WatchError
@@ -12,9 +13,9 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 # Redis's own clock, in milliseconds, so that those of the hosts need not agree.
-_NOW = "local time = redis.call('TIME'); local now = time[1] * 1000 + math.floor(time[2] / 1000)"
+NOW = "local time = redis.call('TIME'); local now = time[1] * 1000 + math.floor(time[2] / 1000)"
 
-_LIVE_WORKERS = f"""{_NOW}
+_LIVE_WORKERS = f"""{NOW}
 local function live_workers(key)
     redis.call('ZREMRANGEBYSCORE', key, 0, now)
     return redis.call('ZCARD', key)
@@ -25,9 +26,10 @@ end"""
 # once the queue is empty or a later one has been served; else a backlog would breed copies of itself.
 _OFFER = f"""{_LIVE_WORKERS}
 local todo, state, workers, served, queue = unpack(KEYS)
-local leases, patience, merge = ARGV[1], tonumber(ARGV[2]), ARGV[3]
+local leases, patience = ARGV[1], tonumber(ARGV[2])
 local steps = redis.call('ZRANGE', todo, 0, 2 * math.max(live_workers(workers), 1) - 1)
 if #steps == 0 then return false end
+local merge = redis.call('ZRANGE', todo, -1, -1)[1]
 local backlog, last_served = redis.call('LLEN', queue) > 0, tonumber(redis.call('GET', served) or 0)
 local offers = {{}}
 for _, step in ipairs(steps) do
@@ -40,20 +42,27 @@ for _, step in ipairs(steps) do
 end
 return offers"""
 
+# The first build to claim a step owns the job.
 _CLAIM = """
 local todo, state, lease, served, new = unpack(KEYS)
-local step, holder, life, job, in_turn = unpack(ARGV)
+local step, holder, life, job, in_turn, build, builds = unpack(ARGV)
 if not redis.call('ZSCORE', todo, step) or (redis.call('GET', lease) or holder) ~= holder then return 0 end
+local owner = redis.call('HGET', state, 'build') or build
+if owner ~= build then
+    redis.call('HDEL', state, 'offered:' .. step)
+    return redis.call('EXISTS', builds .. owner) == 1 and 2 or 3
+end
+redis.call('SET', builds .. build, '', 'PX', life)
 redis.call('SET', lease, holder, 'PX', life)
 local sent = in_turn == '1' and redis.call('HGET', state, 'offered:' .. step)
 if sent and tonumber(sent) > tonumber(redis.call('GET', served) or 0) then redis.call('SET', served, sent) end
 redis.call('HDEL', state, 'offered:' .. step)
-redis.call('HSET', state, 'started', 1)
+redis.call('HSET', state, 'started', 1, 'build', build)
 redis.call('ZREM', new, job)
 return 1"""
 
 # New jobs are in order of their number of steps, and then newest first.
-_FIRST_WAITING = f"""{_NOW}
+_FIRST_WAITING = f"""{NOW}
 local new = redis.call('ZRANGE', KEYS[1], 0, 31, 'WITHSCORES')
 for i = 1, #new, 2 do
     local step = redis.call('ZRANGE', ARGV[1] .. new[i] .. ':todo', 0, 0)[1]
@@ -72,11 +81,27 @@ end"""
 _RELEASE = "if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end"
 
 _COMPLETE = """
-if redis.call('ZREM', KEYS[1], ARGV[1]) == 1 then redis.call('HINCRBY', KEYS[2], 'done', ARGV[2]) end
-redis.call('HDEL', KEYS[2], 'trouble')
+if (redis.call('HGET', KEYS[2], 'build') or ARGV[3]) ~= ARGV[3] then return 0 end
+if redis.call('ZREM', KEYS[1], ARGV[1]) == 1 then
+    redis.call('HINCRBY', KEYS[2], 'done', ARGV[2])
+    redis.call('HSET', KEYS[2], 'build', ARGV[3])
+end
+redis.call('HDEL', KEYS[2], 'trouble', 'setbacks:' .. ARGV[1])
 return redis.call('ZCARD', KEYS[1])"""
 
-_CHECK_IN = f"{_NOW}; for i = 2, #ARGV do redis.call('ZADD', KEYS[1], now + ARGV[1], ARGV[i]) end"
+_CHECK_IN = f"""{NOW}
+for i = 2, #ARGV do redis.call('ZADD', KEYS[1], now + ARGV[1], ARGV[i]) end
+redis.call('SET', KEYS[2], '', 'PX', ARGV[1])"""
+
+
+class Claim(IntEnum):
+    NEEDLESS = 0
+    """The step is done, or in other hands."""
+    GRANTED = 1
+    ANOTHER_BUILDS = 2
+    """Another build has begun the job, and has a worker alive."""
+    ORPHANED = 3
+    """Another build has begun the job, and has no worker left."""
 
 
 class Lease(NamedTuple):
@@ -106,37 +131,49 @@ def connect(url: str) -> Redis:
 
 
 class Board:
-    def __init__(self, redis: Redis, name: str, lease_seconds: float) -> None:
-        """`name` is that of the Celery queue, and starts every key."""
+    def __init__(self, redis: Redis, name: str, lease_seconds: float, build: str) -> None:
+        """`name` is that of the Celery queue, and starts every key. `build` is this process's."""
+        self._build = build
         self._redis, self._name, self._lease_ms = redis, name, round(1000 * lease_seconds)
 
-    def post(self, job: str, steps: list[int], done: int) -> None:
-        """Put up a job's remaining steps, unless someone else just has."""
+    def post(self, job: str, steps: list[int], done: int, owner: str = "", afresh: bool = False) -> None:
+        """Put up a job's remaining steps, the merge last, unless someone else just has. `owner` is a build."""
         todo, state = self._job_keys(job)
         with suppress(WatchError), self._redis.pipeline() as pipe:
             pipe.watch(todo)
-            if not pipe.exists(todo):
+            if afresh or not pipe.exists(todo):
                 pipe.multi()
+                pipe.delete(todo)
                 pipe.zadd(todo, {str(step): step for step in steps})
                 pipe.hset(state, "done", str(done))
+                if owner:
+                    pipe.hset(state, "build", owner)
                 if not done:
                     pipe.zadd(self._key("new"), {job: len(steps)})
+                pipe.sadd(self._key("posted"), job)
                 pipe.execute()
 
-    def offer(self, job: str, merge_step: int) -> list[int] | None:
+    def posted(self) -> set[str]:
+        return set(map(str, self._redis.smembers(self._key("posted"))))
+
+    def is_posted(self, job: str) -> bool:
+        return bool(self._redis.exists(self._key(job, "todo")))
+
+    def offer(self, job: str) -> list[int] | None:
         """The steps that the caller must now send messages for, or None if the job is not posted."""
         keys = [*self._job_keys(job), self._key("workers"), self._key("served"), self._name]
-        return self._script(_OFFER, keys, self._key(job, "lease", ""), self._lease_ms, merge_step)
+        return self._script(_OFFER, keys, self._key(job, "lease", ""), self._lease_ms)
 
     def first_waiting(self, seconds: float) -> Waiting | None:
         """The smallest of the jobs that have waited so long to start."""
         found = self._script(_FIRST_WAITING, [self._key("new")], self._key(""), round(1000 * seconds))
         return Waiting(*found) if found else None
 
-    def claim(self, lease: Lease, in_turn: bool = True) -> bool:
+    def claim(self, lease: Lease, in_turn: bool = True) -> Claim:
         """A step that is taken out of turn says nothing of the messages ahead of its own."""
         keys = [*self._job_keys(lease.job), self._lease_key(lease), self._key("served"), self._key("new")]
-        return bool(self._script(_CLAIM, keys, lease.step, lease.holder, self._lease_ms, lease.job, int(in_turn)))
+        terms = (lease.step, lease.holder, self._lease_ms, lease.job, int(in_turn), self._build, self._key("build", ""))
+        return Claim(self._script(_CLAIM, keys, *terms))
 
     def renew(self, lease: Lease) -> None:
         self._script(_RENEW, [self._lease_key(lease)], lease.holder, self._lease_ms)
@@ -146,7 +183,7 @@ class Board:
 
     def complete(self, job: str, chunk: int, runs: int) -> bool:
         """Strike off a chunk. True if only the merge is left."""
-        return self._script(_COMPLETE, self._job_keys(job), chunk, runs) == 1
+        return self._script(_COMPLETE, self._job_keys(job), chunk, runs, self._build) == 1
 
     def progress(self, job: str) -> Progress | None:
         started, done = self._redis.hmget(self._key(job, "state"), ["started", "done"])
@@ -167,6 +204,10 @@ class Board:
         """Why the job is held up. It stands until a chunk is next done."""
         self._redis.hset(self._key(job, "state"), "trouble", text)
 
+    def count_setback(self, lease: Lease) -> int:
+        """The tries at this step that have come to nothing, with this one."""
+        return self._redis.hincrby(self._key(lease.job, "state"), f"setbacks:{lease.step}")
+
     def troubles(self, job: str) -> list[str]:
         with suppress(RedisError):
             if text := self._redis.hget(self._key(job, "state"), "trouble"):
@@ -177,6 +218,7 @@ class Board:
         """Forget a job, and wake whoever waits for it."""
         with self._redis.pipeline() as pipe:
             pipe.delete(*self._job_keys(job))
+            pipe.srem(self._key("posted"), job)
             pipe.zrem(self._key("new"), job)
             pipe.publish(self._key(job), "")
             pipe.execute()
@@ -191,7 +233,7 @@ class Board:
 
     def check_in(self, workers: list[str]) -> None:
         """Count these workers as alive, for the length of a lease."""
-        self._script(_CHECK_IN, [self._key("workers")], self._lease_ms, *workers)
+        self._script(_CHECK_IN, [self._key("workers"), self._key("build", self._build)], self._lease_ms, *workers)
 
     def check_out(self, workers: list[str]) -> None:
         self._redis.zrem(self._key("workers"), *workers)

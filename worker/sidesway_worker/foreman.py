@@ -15,7 +15,7 @@ from celery.platforms import set_pdeathsig
 from celery.worker.state import active_requests
 from redis import RedisError
 
-from sidesway_worker.board import Lease, Waiting
+from sidesway_worker.board import Claim, Lease, Waiting
 from sidesway_worker.dispatch import Dispatcher
 from sidesway_worker.eviction import evict
 from sidesway_worker.steps import Worker
@@ -66,8 +66,8 @@ class Foreman(threading.Thread):
         busy = {request.worker_pid: request.args[0] for request in list(active_requests)}
         if extra := self._extra:
             busy[extra.process.pid] = extra.lease.job
-        now, is_open = time.monotonic(), self._dispatcher.store.is_open
-        self._unwanted_since = {id: self._unwanted_since.get(id, now) for id in set(busy.values()) if not is_open(id)}
+        now, unwanted = time.monotonic(), [id for id in set(busy.values()) if id not in self._dispatcher.open_jobs]
+        self._unwanted_since = {id: self._unwanted_since.get(id, now) for id in unwanted}
         for pid, id in busy.items():
             if pid and now - self._unwanted_since.get(id, now) > _GRACE_SECONDS:
                 evict(pid)
@@ -81,7 +81,7 @@ class Foreman(threading.Thread):
             return
         if self._extra is None:
             lease = Lease(waiting.job, waiting.step, uuid.uuid4().hex)
-            if self._dispatcher.board.claim(lease, in_turn=False):
+            if self._dispatcher.board.claim(lease, in_turn=False) is Claim.GRANTED:
                 process = multiprocessing.get_context("fork").Process(target=self._work, args=[lease])
                 process.start()
                 self._extra = _Extra(process, lease, waiting.steps, time.monotonic())

@@ -6,28 +6,38 @@ import re
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
 
 from celery import signals
 
+from sidesway_worker.projects import DEFAULT
 from sidesway_worker.settings import Settings
 
 _job: ContextVar[str | None] = ContextVar("job", default=None)
+_project: ContextVar[str | None] = ContextVar("project", default=None)
 _NAMED_JOB = re.compile(r"\b(?:job |jobs/)([0-9a-f]{32})\b")
 _CREDENTIALS = re.compile(r"(?<=://)[^/\s]*(?=@)|(?<=Bearer )[^\s'\"]+")
 
 
-@contextmanager
-def about_job(id: str) -> Iterator[None]:
+def about_job(id: str) -> AbstractContextManager[None]:
     """Whatever this thread logs within the block carries the job's id."""
-    token = _job.set(id)
+    return _setting(_job, id)
+
+
+def about_project(name: str) -> AbstractContextManager[None]:
+    return _setting(_project, name)
+
+
+@contextmanager
+def _setting(variable: ContextVar[str | None], value: str) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _job.reset(token)
+        variable.reset(token)
 
 
 def configure_logging(settings: Settings) -> None:
@@ -82,6 +92,7 @@ class _JsonLines(logging.Formatter):
             "logger": record.name,
             "pid": record.process,
             "job": _job.get() or (named and named[1]),
+            "project": _project.get(),
             "message": self._masked(message),
             **getattr(record, "facts", {}),
             "traceback": self._masked(self.formatException(record.exc_info)) if record.exc_info else None,
@@ -99,7 +110,8 @@ class _TextLines(_JsonLines):
         entry = self._entry(record)
         level = "" if record.levelno <= logging.INFO else f"{entry['level']}: "
         job = f"job {entry['job']}: " if entry.get("job", "") not in entry["message"] else ""
-        first = f"{self.formatTime(record, '%H:%M:%S')} {level}{job}{entry['message'].rstrip()}"
+        project = f"[{entry['project']}] " if entry.get("project", DEFAULT) != DEFAULT else ""
+        first = f"{self.formatTime(record, '%H:%M:%S')} {level}{project}{job}{entry['message'].rstrip()}"
         # Only the start of an entry is at the margin, so no text can pass for one.
         return "\n    ".join(map(_printable, [*first.split("\n"), *entry.get("traceback", "").splitlines()]))
 

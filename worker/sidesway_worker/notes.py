@@ -8,6 +8,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from sidesway_spec.checks import Verdict
+from sidesway_worker.projects import DEFAULT
 
 Ending = Literal["succeeded", "failed", "cancelled"]
 
@@ -21,6 +22,10 @@ def new_job_id(at: datetime | None = None) -> str:
 def id_bound(at: datetime) -> str:
     """Sorts after the id of every job created at `at` or later, and before that of every earlier one."""
     return _countdown(at) + "g"
+
+
+def created_at(id: str) -> datetime:
+    return _EPOCH + timedelta(microseconds=2**56 - int(id[:14], 16))
 
 
 def _countdown(at: datetime) -> str:
@@ -44,6 +49,8 @@ class Label(Note):
 
     format: int
     id: str
+    upgrading: bool = False
+    """Set until everything is in that format."""
 
 
 class Subject(Note):
@@ -51,6 +58,15 @@ class Subject(Note):
 
     analysis: str
     model_name: str | None = None
+    project: str = DEFAULT
+    job_hash: str = ""
+    labels: dict[str, str] = {}
+    key_hash: str | None = None
+
+    @property
+    def label_texts(self) -> set[str]:
+        """As a filter gives them."""
+        return {f"{key}:{value}" for key, value in self.labels.items()}
 
 
 class Ticket(Subject):
@@ -60,13 +76,14 @@ class Ticket(Subject):
     """
 
     id: str
-    job_hash: str
+    name: str | None = None
     bounds: list[int]
     """Chunk i is the runs from `bounds[i]` up to `bounds[i + 1]`."""
     warnings: list[str]
-    key_hash: str | None = None
     version: str
     """Of the release that accepted the job."""
+    notify: bool = False
+    """Whether its end is owed a webhook, even if the process that ends it has no address."""
 
     @property
     def total(self) -> int:
@@ -83,7 +100,6 @@ class Ticket(Subject):
 class Pending(Subject):
     """Marks a job that the reconciler must look after, with enough to clear up if it has no ticket."""
 
-    key_hash: str | None = None
     withdrawn: bool = False
 
 
@@ -105,3 +121,5 @@ class Outcome(Note):
     warnings: list[str] = []
     verdict: Verdict | None = None
     error: str | None = None
+    build: str = ""
+    """That which computed the tables. Format 1 did not say."""

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import pyarrow as pa
 
-from sidesway._engine import Control, Study, Tables
+from sidesway._engine import Control, Study, Tables, build
 from sidesway_worker.notes import Outcome, Ticket
 from sidesway_worker.store import JobStore
 from sidesway_worker.table_files import Files, write_tables
@@ -23,9 +23,9 @@ def pack(study: Study, tables: Tables, file: BinaryIO) -> None:
 
 def merge(store: JobStore, ticket: Ticket, study: Study, control: Control) -> Outcome:
     """Publish the job's tables. The parts never change, so whoever does this again writes the same."""
-    files = Files(partial(store.create_table, ticket.id), partial(store.open_table, ticket.id))
+    files = Files(partial(store.create_table, ticket.id), partial(store.open_table, ticket.id, computed_by=build()))
     rows, warnings, verdict = write_tables(study, _unpacked(store, ticket, study), files, control)
-    return Outcome(status="succeeded", done=ticket.total, rows=rows, warnings=warnings, verdict=verdict)
+    return Outcome(status="succeeded", done=ticket.total, rows=rows, warnings=warnings, verdict=verdict, build=build())
 
 
 def _unpacked(store: JobStore, ticket: Ticket, study: Study) -> Iterator[Tables]:

@@ -16,15 +16,18 @@ from celery.exceptions import SecurityWarning, TimeLimitExceeded, WorkerLostErro
 from sidesway_worker.attempts import Attempts
 from sidesway_worker.board import Lease
 from sidesway_worker.broker import STEP_TASK
+from sidesway_worker.bucket_check import open_checked_blobs
 from sidesway_worker.dispatch import Dispatcher, despite_redis
 from sidesway_worker.eviction import resist_eviction
 from sidesway_worker.foreman import Foreman
+from sidesway_worker.housekeeping import Housekeeper
 from sidesway_worker.logs import configure_logging
 from sidesway_worker.lookout import Lookout, bury_earlier_processes
 from sidesway_worker.preload import load_solver
 from sidesway_worker.reconciler import Reconciler
 from sidesway_worker.settings import Settings
 from sidesway_worker.steps import Worker
+from sidesway_worker.webhooks import start_sending
 
 # How the pool words an end that a process brought on itself.
 _CRASH = re.compile(r"exitcode|SIG(SEGV|ABRT|IOT|BUS|FPE|ILL|TRAP)")
@@ -49,6 +52,7 @@ def run_pool(settings: Settings, workers: int) -> int:
     """Work until SIGTERM or Ctrl-C, finish the steps in hand, and give the exit status."""
     configure_logging(settings)
     resist_eviction()
+    open_checked_blobs(settings)
     dispatcher = Dispatcher(settings)
     worker, lookout = Worker(dispatcher), Lookout(dispatcher, workers)
     reconciler = Reconciler(dispatcher, workers, lookout.is_stalled)
@@ -77,6 +81,8 @@ def run_pool(settings: Settings, workers: int) -> int:
     signals.worker_ready.connect(lambda **_: reconciler.start(), weak=False)
     signals.worker_ready.connect(lambda **_: foreman.start(), weak=False)
     signals.worker_ready.connect(lambda **_: lookout.start(), weak=False)
+    signals.worker_ready.connect(lambda **_: Housekeeper(dispatcher).start(), weak=False)
+    signals.worker_ready.connect(lambda **_: start_sending(dispatcher), weak=False)
     signals.worker_shutdown.connect(lambda **_: reconciler.stop(), weak=False)
 
     # It points to a flag of Celery's own command. The danger behind it is pickle, which is not accepted.

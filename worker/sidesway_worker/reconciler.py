@@ -41,16 +41,23 @@ class Reconciler(threading.Thread):
             self._dispatcher.board.check_out(self._workers)
 
     def _reconcile(self) -> None:
+        """A job that Redis knows of costs the store nothing. One listing a lease finds the others."""
         self._check_in()
-        for id in self._dispatcher.store.pending():
+        dispatcher = self._dispatcher
+        posted = dispatcher.board.posted()
+        listed = dispatcher.store.unsettled() if dispatcher.timers.is_due("listing-of-jobs", 5 * self._pause) else []
+        # Oldest first.
+        for id in sorted(posted.union(listed), reverse=True):
             # A round of a great many jobs may outlast a lease.
             self._check_in()
             try:
-                self._dispatcher.advance(id)
+                if id in posted:
+                    dispatcher.top_up(id)
+                elif dispatcher.store.can_advance(id):
+                    dispatcher.advance(id)
             except Exception:
                 # One damaged job must not hold up the rest.
                 log.exception("job %s cannot be advanced", id)
-        self._dispatcher.expire()
 
     def _check_in(self) -> None:
         if (now := time.monotonic()) >= self._check_in_due and not self._stopping.is_set():

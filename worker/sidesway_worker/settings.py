@@ -1,17 +1,44 @@
 """What an operator can set. Each is also an environment variable: `SIDESWAY_DATA` and so on."""
 
+import base64
 import os
 from pathlib import Path
 from typing import Literal
 from urllib.parse import parse_qs, unquote, urlsplit
 
-from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validator
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from sidesway_worker.projects import projects_by_key
 
 # A worker takes one core, and threads would change the order of sums. These count only before NumPy loads.
 ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
+
+_SECRET_ADVICE = "make one with: echo whsec_$(openssl rand -base64 32)"
+
+
+def _signing_keys(secret: SecretStr) -> list[bytes]:
+    keys = []
+    for text in secret.get_secret_value().split():
+        try:
+            # Some tools leave out the padding.
+            digits = text.removeprefix("whsec_").rstrip("=")
+            keys.append(base64.b64decode(digits + "=" * (-len(digits) % 4), validate=True))
+        except ValueError:
+            keys.append(b"")
+        if not (text.startswith("whsec_") and keys[-1]):
+            raise ValueError(f"a secret is whsec_ and then base64; {_SECRET_ADVICE}")
+    return keys
+
+
+def _is_web_address(text: str) -> bool:
+    try:
+        parts = urlsplit(text)
+        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0 and text.isprintable()
+    except ValueError:
+        return False
 
 
 class Settings(BaseSettings):
@@ -30,9 +57,19 @@ class Settings(BaseSettings):
     """How long one run may take before it becomes a `failed` row."""
     retention_days: PositiveFloat | None = None
     """How long a job is kept after it ends. By default, for good."""
+    upload_retention_days: PositiveFloat | None = None
+    """How long a model or a motion is kept after it was last uploaded. By default, for good."""
+    max_unfinished_jobs: PositiveInt | None = None
+    """With so many queued or running, the API takes no more. By default there is no limit."""
     max_body_bytes: PositiveInt = 256 * 2**20
     api_keys: SecretStr = SecretStr("")
     """Comma-separated. Without any, the service listens on loopback only."""
+    projects: SecretStr = SecretStr("")
+    """JSON, from each project's name to a list of its keys."""
+    webhook_url: SecretStr = SecretStr("")
+    """Where to post each job's end. It may hold a token."""
+    webhook_secret: SecretStr = Field(SecretStr(""), validate_default=True)
+    """`whsec_` and base64. Several, separated by spaces, each sign."""
     log_format: Literal["auto", "json", "text"] = "auto"
     """`auto` is text on a terminal, and JSON elsewhere."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -43,6 +80,27 @@ class Settings(BaseSettings):
     @classmethod
     def _in_any_case(cls, word: str) -> str:
         return word.lower()
+
+    @field_validator("api_keys", "projects")
+    @classmethod
+    def _usable_keys(cls, text: SecretStr, info: ValidationInfo) -> SecretStr:
+        given = {"api_keys": SecretStr(""), "projects": SecretStr(""), **info.data, str(info.field_name): text}
+        projects_by_key(given["api_keys"].get_secret_value(), given["projects"].get_secret_value())
+        return text
+
+    @field_validator("webhook_url")
+    @classmethod
+    def _web_address(cls, url: SecretStr) -> SecretStr:
+        if url and not _is_web_address(url.get_secret_value()):
+            raise ValueError("it should be an address that starts with https:// or http://")
+        return url
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _can_sign(cls, secret: SecretStr, info: ValidationInfo) -> SecretStr:
+        if not _signing_keys(secret) and info.data.get("webhook_url"):
+            raise ValueError(f"webhooks are signed, so they need a secret; {_SECRET_ADVICE}")
+        return secret
 
     @field_validator("store_url")
     @classmethod
@@ -67,11 +125,18 @@ class Settings(BaseSettings):
     def store(self) -> Path:
         return self.data / "store"
 
+    def projects_by_key(self) -> dict[str, str]:
+        return projects_by_key(self.api_keys.get_secret_value(), self.projects.get_secret_value())
+
+    def webhook_keys(self) -> list[bytes]:
+        return _signing_keys(self.webhook_secret)
+
     def secrets(self) -> list[str]:
         """What no log may show."""
         redis = urlsplit(self.redis_url)
         passwords = [redis.password or "", unquote(redis.password or ""), *parse_qs(redis.query).get("password", [])]
-        keys = [key.strip() for key in self.api_keys.get_secret_value().split(",")]
+        signing = self.webhook_secret.get_secret_value().replace("whsec_", "").split()
+        keys = [*self.projects_by_key(), *signing, self.webhook_url.get_secret_value()]
         cloud = [os.environ.get(name, "") for name in ("AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN")]
         return [secret for secret in (*passwords, *keys, *cloud) if secret]
 

@@ -1,7 +1,10 @@
-"""The stored models, motions and suites. An id is the hash of the content, so storing twice changes nothing."""
+"""A project's models, motions and suites. An id is the hash of the content, so storing twice makes no second copy."""
 
 import re
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import islice
+from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 from pydantic import ValidationError
 from pydantic_core import from_json, to_json
@@ -11,72 +14,165 @@ from sidesway_spec.errors import InputError
 from sidesway_spec.frame import Frame
 from sidesway_spec.motions import Components, Motion, Record, StoredMotion
 from sidesway_spec.suites import NameTaken, Suite, file_name
-from sidesway_worker.blobs import Blobs
+from sidesway_worker.blobs import Blobs, together
+from sidesway_worker.records import Document, MissingRecord, Records, set_apart
 
+Kind = Literal["models", "motions"]
 _Upload = TypeVar("_Upload", bound=Part)
-_SAMPLES = {"dt", "units", "acceleration"}
+
+UNLISTED = "unlisted"
+"""Marks a motion that nobody uploaded: format 1 made it to hold the samples of others. It lasts as long as they do."""
+
+
+class Entry(NamedTuple):
+    id: str
+    uploaded_at: datetime
+    document: Document
 
 
 class Uploads:
-    """The solver's `Catalogue`."""
+    """The solver's `Catalogue`. Make one for each request, as it remembers the suites that it has read."""
 
-    def __init__(self, blobs: Blobs) -> None:
-        self._blobs = blobs
+    def __init__(self, blobs: Blobs, folder: str = "") -> None:
+        """`folder` is the project's."""
+        self._blobs, self._folder, self._records = blobs, folder, Records(blobs)
+        self._in_suites: dict[str, dict[str, Document]] = {}
 
-    def add(self, upload: Frame | Record) -> str:
-        id = upload.content_hash()
-        if isinstance(upload, Frame):
-            self._blobs.write(f"models/{id}.json", upload.to_json())
-        elif labels := upload.model_dump(exclude=_SAMPLES, exclude_defaults=True):
-            # The samples are a nameless motion of their own, so another name for them costs a few bytes.
-            samples = self.add(Record.model_construct(**{key: getattr(upload, key) for key in _SAMPLES}))
-            self._blobs.write(f"motions/{id}.json", to_json(labels | {"samples": samples}))
-        else:
-            self._blobs.write(f"motions/{id}.json", upload.to_json())
+    def add_model(self, frame: Frame) -> str:
+        # Written again if it is there, so that it expires from now.
+        self._blobs.write(self._key("models", id := frame.content_hash()), frame.to_json(), replace=True)
         return id
 
-    def model(self, id: str) -> Frame | None:
-        return _checked(Frame, self._document("models", id), id)
+    def add_motions(self, records: list[Record]) -> list[str]:
+        ids = [record.content_hash() for record in records]
+        documents, samples = set_apart(records)
+        # First so that no motion is ever without its samples, and again for the rule of `Records`.
+        self._records.keep(samples)
+        files = {self._key("motions", id): to_json(document) for id, document in zip(ids, documents, strict=True)}
+        together(lambda key: self._blobs.write(key, files[key], replace=True), files)
+        self._records.keep(samples)
+        return ids
 
-    def motion(self, id: str) -> Record | None:
-        if (document := self._document("motions", id)) and "samples" in document:
-            document |= self._document("motions", document.pop("samples")) or {}
+    def model(self, id: str) -> Frame | None:
+        return _checked(Frame, self.document("models", id), id)
+
+    def motion(self, id: str, suite: str | None = None) -> Record | None:
+        document = self.document("motions", id) if suite is None else dict(self._in_suites[suite][id])
+        if document is None:
+            return None
+        unlisted = document.pop(UNLISTED, False)
+        try:
+            self._records.fill_in([document])
+        except MissingRecord as error:
+            # Unless it was deleted as we read.
+            if unlisted or (suite is None and self.document("motions", id) is None):
+                return None
+            raise InputError(str(error)) from None
         return _checked(Record, document, id)
+
+    def document(self, kind: Kind, id: str) -> Document | None:
+        data = _is_id(id) and self._blobs.read(self._key(kind, id))
+        return from_json(data) if data else None
+
+    def ids(self, kind: Kind, after: str = "") -> Iterator[tuple[str, datetime]]:
+        """In order, each with the time of its last upload."""
+        for name, uploaded_at in self._blobs.dated(self._folder + kind, after and f"{after}.json"):
+            yield name.removesuffix(".json"), uploaded_at
+
+    def page(self, kind: Kind, count: int, after: str = "") -> list[Entry]:
+        def entry(found: tuple[str, datetime]) -> Entry | None:
+            document = self.document(kind, found[0])
+            if document is None or UNLISTED in document:
+                return None
+            # A frame may be large, and a list has only its name.
+            return Entry(*found, document if kind == "motions" else {"name": document.get("name")})
+
+        ids, entries = self.ids(kind, after), list[Entry]()
+        while batch := list(islice(ids, count - len(entries))):
+            entries += filter(None, together(entry, batch))
+        return entries
+
+    def delete(self, kind: Kind, id: str) -> bool:
+        """Whether there was one. Jobs and suites have their own hold on what they use."""
+        return _is_id(id) and self._delete(self._key(kind, id))
+
+    def expire(self, cutoff: datetime) -> int:
+        """Delete the models and motions that were last uploaded before then, and count them."""
+        old = [(kind, id) for kind in get_args(Kind) for id, uploaded_at in self.ids(kind) if uploaded_at < cutoff]
+        together(lambda upload: self._blobs.delete(self._key(*upload)), old)
+        return len(old)
 
     def add_suite(self, suite: Suite) -> Suite:
         """Keep a suite whose records are written out, and give it as it is kept, with their ids in their place."""
-        kept = suite.model_copy(update={"motions": [self._by_id(motion) for motion in suite.motions]})
-        self._blobs.write(f"suites/{file_name(suite.name)}", kept.to_json())
+        records = [each.model_copy(update={"scale": 1.0}) for motion in suite.motions for each in _records_of(motion)]
+        ids = self.add_motions(records)
+        kept = suite.model_copy(update={"motions": _by_id(suite.motions, iter(ids))})
+        documents, samples = set_apart(records)
+        content = from_json(kept.to_json()) | {"records": dict(zip(ids, documents, strict=True))}
+        self._blobs.write(self._suite_key(suite.name), to_json(content))
         if self.suite(suite.name) != kept:
             raise NameTaken(suite.name)
+        self._records.keep(samples)
         return kept
 
     def suite(self, name: str) -> Suite | None:
-        data = self._blobs.read(f"suites/{file_name(name)}")
-        return _checked(Suite, from_json(data), name) if data else None
+        if not (data := self._blobs.read(self._suite_key(name))):
+            return None
+        content = from_json(data)
+        self._in_suites[name] = content.pop("records")
+        return _checked(Suite, content, name)
+
+    def suite_documents(self) -> Iterator[Document]:
+        folder = f"{self._folder}suites"
+        return map(
+            from_json, filter(None, (self._blobs.read(f"{folder}/{name}") for name in self._blobs.names(folder)))
+        )
 
     def suite_sizes(self) -> dict[str, int]:
         """The number of motions in each suite, by name."""
-        kept = (self._blobs.read(f"suites/{name}") for name in self._blobs.names("suites"))
-        return dict(sorted((suite["name"], len(suite["motions"])) for suite in map(from_json, filter(None, kept))))
+        return dict(sorted((suite["name"], len(suite["motions"])) for suite in self.suite_documents()))
 
     def delete_suite(self, name: str) -> bool:
         """Whether there was one. Its motions stay."""
-        found = self._blobs.exists(key := f"suites/{file_name(name)}")
+        return self._delete(self._suite_key(name))
+
+    def _delete(self, key: str) -> bool:
+        found = self._blobs.exists(key)
         self._blobs.delete(key)
         return found
 
-    def _by_id(self, motion: Motion) -> Motion:
-        if isinstance(motion, Components):
-            return motion.model_copy(update={axis: self._by_id(each) for axis, each in motion.channels.items()})
-        assert isinstance(motion, Record)
-        id = self.add(motion.model_copy(update={"scale": 1.0}))
-        return StoredMotion(id=id, name=motion.name, scale=motion.scale)
+    def _key(self, kind: Kind, id: str) -> str:
+        return f"{self._folder}{kind}/{id}.json"
 
-    def _document(self, folder: str, id: str) -> dict[str, Any] | None:
-        # The id is a caller's text, and only a hash may become part of a key.
-        data = re.fullmatch("[0-9a-f]{64}", id) and self._blobs.read(f"{folder}/{id}.json")
-        return from_json(data) if data else None
+    def _suite_key(self, name: str) -> str:
+        return f"{self._folder}suites/{file_name(name)}"
+
+
+def all_uploads(blobs: Blobs) -> list[Uploads]:
+    """Of every project that has stored anything, even one that no longer has a key."""
+    return [Uploads(blobs), *(Uploads(blobs, f"projects/{name}/") for name in blobs.names("projects"))]
+
+
+def _is_id(text: str) -> bool:
+    """An id is a caller's text, and only a hash may become part of a key."""
+    return re.fullmatch("[0-9a-f]{64}", text) is not None
+
+
+def _records_of(motion: Motion) -> list[Record]:
+    channels = motion.channels.values() if isinstance(motion, Components) else [motion]
+    return [channel for channel in channels if isinstance(channel, Record)]
+
+
+def _by_id(motions: list[Motion], ids: Iterator[str]) -> list[Motion]:
+    """`ids` are those of the motions' records, in order."""
+
+    def stored(motion: Motion) -> Motion:
+        if isinstance(motion, Components):
+            return motion.model_copy(update={axis: stored(each) for axis, each in motion.channels.items()})
+        assert isinstance(motion, Record)
+        return StoredMotion(id=next(ids), name=motion.name, scale=motion.scale)
+
+    return list(map(stored, motions))
 
 
 def _checked(kind: type[_Upload], document: dict[str, Any] | None, id: str) -> _Upload | None:

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from redis import RedisError
 
 from sidesway_worker.board import Board
+from sidesway_worker.open_jobs import OpenJobs
 from sidesway_worker.store import JobStore
 
 # In one process. Any more are answered at once, so that threads are always left for other requests.
@@ -15,11 +16,12 @@ MOST_WAITERS = 2000
 _LOOK_AGAIN_SECONDS = 1.0
 _LOOKS_A_SECOND = 100
 _TURNS = 8
+_ASK_STORE_SECONDS = 60
 
 
 class WaitingRoom:
     def __init__(self, store: JobStore, board: Board) -> None:
-        self._store, self._board = store, board
+        self._open_jobs, self._board = OpenJobs(store, board, _ASK_STORE_SECONDS), board
         self._lock = threading.Lock()
         self._bells: dict[str, set[threading.Event]] = {}
         self._seats = threading.Semaphore(MOST_WAITERS)
@@ -42,7 +44,7 @@ class WaitingRoom:
 
     def _is_open(self, id: str) -> bool:
         with self.turn:
-            return self._store.is_open(id)
+            return id in self._open_jobs
 
     @contextmanager
     def _bell(self, id: str) -> Iterator[threading.Event]:
@@ -81,11 +83,11 @@ class WaitingRoom:
             time.sleep(_LOOK_AGAIN_SECONDS)
 
     def _patrol(self) -> None:
-        """Looks at the store itself, in case Redis is down or has lost the news."""
+        """Looks at each job, in case Redis is down or the news has not come."""
         while True:
             time.sleep(_LOOK_AGAIN_SECONDS)
             for id in self._awaited():
                 with suppress(OSError):
-                    if not self._store.is_open(id):
+                    if id not in self._open_jobs:
                         self._ring(id)
                 time.sleep(1 / _LOOKS_A_SECOND)

@@ -42,7 +42,7 @@ def _watch(dispatcher: Dispatcher, lease: Lease, control: Control, finished: thr
         with suppress(RedisError):
             dispatcher.board.renew(lease)
         with suppress(OSError):
-            if not dispatcher.store.is_open(lease.job):
+            if lease.job not in dispatcher.open_jobs:
                 control.halt()
             elif run is not None and spent > dispatcher.settings.run_seconds:
                 Attempts(dispatcher.store, lease).note_endless(run)

@@ -7,14 +7,17 @@ from flask import Flask
 from gunicorn.app.base import BaseApplication
 from gunicorn.config import Config
 from gunicorn.glogging import Logger
+from gunicorn.workers.base import Worker
 
 from sidesway_service.app import create_app
-from sidesway_service.observing import observe_requests
+from sidesway_service.checkers.forwarding import start_checkers
+from sidesway_service.checkers.warming import warm_checks
 from sidesway_service.processes.supervisor import die_with_parent
 from sidesway_worker.logs import configure_logging
 from sidesway_worker.preload import load_solver
 from sidesway_worker.settings import Settings
 from sidesway_worker.waiting import MOST_WAITERS
+from sidesway_worker.webhooks import start_sending
 
 
 class _SharedLog(Logger):
@@ -26,6 +29,13 @@ class _SharedLog(Logger):
         self.error_log.propagate = True
 
 
+def _after_fork(_: object, worker: Worker) -> None:
+    die_with_parent()
+    app = worker.app.wsgi()
+    start_checkers(app, worker.sockets)
+    start_sending(app.extensions["dispatcher"])
+
+
 _OPTIONS = {
     "workers": 2,
     # A caller who waits for a job holds a sleeping thread, and little else. Threads start only as needed.
@@ -33,14 +43,13 @@ _OPTIONS = {
     "threads": MOST_WAITERS + 128,
     "worker_connections": 2 * MOST_WAITERS,
     "preload_app": True,
-    # Checking a very large frame can keep a process from its heartbeat for minutes.
-    "timeout": 600,
+    "timeout": 120,
     # Callers who are still waiting then simply ask again.
     "graceful_timeout": 3,
     "control_socket_disable": True,
     "logger_class": _SharedLog,
     "loglevel": "warning",
-    "post_fork": lambda server, worker: die_with_parent(),
+    "post_fork": _after_fork,
 }
 
 
@@ -51,7 +60,7 @@ class _Server(BaseApplication):
 
     def load(self) -> Flask:
         app = create_app(Settings())
-        observe_requests(app)
+        warm_checks()
         # Checking a job takes the kernels too.
         load_solver()
         return app

@@ -9,14 +9,13 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from http.client import HTTPConnection
 
-from sidesway_service.access import key_digests
 from sidesway_service.launch import COMMAND
 from sidesway_service.processes.embedded_redis import EmbeddedRedis, answers
 from sidesway_service.processes.metrics_folder import metrics_folder
 from sidesway_service.processes.supervisor import Child, Supervisor
 from sidesway_spec.addresses import is_loopback
 from sidesway_spec.errors import SideswayError
-from sidesway_worker.blobs import open_blobs
+from sidesway_worker.bucket_check import open_checked_blobs
 from sidesway_worker.settings import ONE_THREAD, Settings
 from sidesway_worker.store import JobStore
 
@@ -26,9 +25,9 @@ log = logging.getLogger(__name__)
 def run_service(settings: Settings, host: str, port: int, workers: int, announce: Callable[[str], None]) -> None:
     """Serve until a signal says to stop. `announce` gets the URL once jobs can be sent to it."""
     with ExitStack() as stack:
-        listener = stack.enter_context(_listen(host, port, has_keys=bool(key_digests(settings.api_keys))))
+        listener = stack.enter_context(_listen(host, port, has_keys=bool(settings.projects_by_key())))
         # Opened here first, so that a folder that will not do is told of once, and plainly.
-        JobStore(open_blobs(settings))
+        JobStore(open_checked_blobs(settings))
         embedded = None if settings.redis_url else EmbeddedRedis(settings.data)
         if embedded:
             stack.enter_context(embedded.reserved())

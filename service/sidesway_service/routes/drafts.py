@@ -9,9 +9,10 @@ from werkzeug.exceptions import NotFound
 
 from sidesway._engine import check_job, resolve
 from sidesway._spectra.response import STANDARD_DAMPING, Oscillators
+from sidesway_service.checkers.forwarding import costly
 from sidesway_service.examples import all_examples
 from sidesway_service.problems import documented
-from sidesway_service.routes.exchange import blueprint, dispatcher, json_content, read_body, reply
+from sidesway_service.routes.exchange import blueprint, json_content, read_body, reply, uploads
 from sidesway_spec.api import ExampleEntry, ExampleList, RecordSpectrum, Validation
 from sidesway_spec.job import Job
 from sidesway_spec.motions import Record
@@ -34,6 +35,7 @@ def list_examples() -> Response:
 
 
 @api.get("/v1/examples/<name>", responses={200: json_content(Job), **documented(404)})
+@costly
 def get_example(path: ExamplePath) -> Response:
     """Get an example job, with its records written out in it"""
     if (example := all_examples().get(path.name)) is None:
@@ -46,9 +48,10 @@ def get_example(path: ExamplePath) -> Response:
     request_body={"required": True, **json_content(Job)},
     responses={200: Validation, **documented(400, 413)},
 )
+@costly
 def validate_job() -> Response:
     """Check a job without queuing it"""
-    job, doubts = resolve(read_body(Job), catalogue=dispatcher().uploads)
+    job, doubts = resolve(read_body(Job), catalogue=uploads())
     study = check_job(job)
     return reply(Validation(runs=study.total, warnings=doubts + study.warnings))
 
@@ -58,6 +61,7 @@ def validate_job() -> Response:
     request_body={"required": True, **json_content(Record)},
     responses={200: RecordSpectrum, **documented(400, 413)},
 )
+@costly
 def find_spectrum() -> Response:
     """Get one record's spectrum at once
     It has 5 % damping, and periods from 0.01 to 10 s. For anything else, post a `spectrum` job.

@@ -1,8 +1,6 @@
 """What the routes share: reading a request, and writing a reply."""
 
 from functools import cache
-from shutil import copyfileobj
-from tempfile import SpooledTemporaryFile
 from typing import Any, TypeVar
 
 from flask import Response, current_app, request
@@ -10,13 +8,14 @@ from flask_openapi import APIBlueprint
 from pydantic import BaseModel
 from werkzeug.exceptions import NotFound
 
+from sidesway_service.access import project
 from sidesway_service.problems import documented
-from sidesway_service.turns import SMALL_BODY_BYTES, take_turn
 from sidesway_spec.base import Part
 from sidesway_spec.documents import parse_document
 from sidesway_spec.validation import validate
 from sidesway_worker.dispatch import Dispatcher
 from sidesway_worker.notes import Ticket
+from sidesway_worker.uploads import Uploads
 
 _Body = TypeVar("_Body", bound=BaseModel)
 
@@ -53,8 +52,14 @@ def dispatcher() -> Dispatcher:
     return current_app.extensions["dispatcher"]
 
 
+def uploads() -> Uploads:
+    """The caller's project's."""
+    return dispatcher().uploads(project())
+
+
 def find_ticket(id: str) -> Ticket:
-    if (ticket := dispatcher().store.ticket(id)) is None:
+    """Every route to a job comes through here, so another project's is as one that never was."""
+    if (ticket := dispatcher().store.ticket(id)) is None or ticket.project != project():
         raise NotFound("no job has this id")
     return ticket
 
@@ -66,12 +71,7 @@ def json_content(kind: type[BaseModel]) -> dict[str, Any]:
 
 def read_body(kind: type[_Body]) -> _Body:
     """Read as the library reads a file, so that both refuse the same input in the same words."""
-    with SpooledTemporaryFile(SMALL_BODY_BYTES) as body:
-        copyfileobj(request.stream, body)
-        take_turn(body.tell())
-        body.seek(0)
-        document = parse_document(body.read())
-    return validate(kind, document)
+    return validate(kind, parse_document(request.stream.read()))
 
 
 def reply(body: BaseModel, status: int = 200, location: str | None = None) -> Response:

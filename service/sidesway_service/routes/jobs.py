@@ -3,9 +3,12 @@
 from datetime import UTC, datetime
 from typing import Annotated
 
-from flask import Response, request, url_for
+from flask import Response, request
 from pydantic import AfterValidator, Field
 
+from sidesway_service.access import project
+from sidesway_service.checkers.checker import begin_storing
+from sidesway_service.checkers.forwarding import costly
 from sidesway_service.problems import documented
 from sidesway_service.routes.exchange import (
     IdPath,
@@ -17,15 +20,25 @@ from sidesway_service.routes.exchange import (
     read_body,
     reply,
 )
-from sidesway_spec.api import JobLinks, JobList, JobState, PageLinks, Progress, Status
+from sidesway_service.routes.paging import Page
+from sidesway_spec import limits
+from sidesway_spec.api import JobList, JobState, Status
+from sidesway_spec.checks import Verdict
 from sidesway_spec.job import Job
-from sidesway_worker.listing import Filter, Standing, find_jobs, standing
+from sidesway_worker.listing import Filter, find_jobs, standing
+from sidesway_worker.states import Standing, job_state
 
 LONGEST_WAIT = 300
 
 api = blueprint("jobs")
 
 Moment = Annotated[datetime, AfterValidator(lambda at: at if at.tzinfo else at.replace(tzinfo=UTC))]
+
+
+def _key_and_value(label: str) -> str:
+    if ":" not in label:
+        raise ValueError("write a label as KEY:VALUE")
+    return label
 
 
 class Submission(Parameters):
@@ -43,37 +56,40 @@ class Waiting(Parameters):
     )
 
 
-class Page(Parameters):
-    limit: int = Field(100, ge=1, le=1000)
+class JobPage(Page):
     after: str = Field("", pattern="^([0-9a-f]{32})?$", description="The id of the last job of the page before.")
     status: Status | None = None
     analysis: str | None = Field(None, description="The analysis's `type`.")
     model_name: str | None = Field(None, description="The frame's `name`, exactly.")
     created_from: Moment | None = Field(None, description="Created at this time or later. UTC unless it says.")
     created_before: Moment | None = Field(None, description="Created before this time.")
+    verdict: Verdict | None = None
+    job_hash: str | None = Field(None, pattern="^[0-9a-f]{64}$")
+    label: list[Annotated[str, AfterValidator(_key_and_value)]] = Field(
+        [], max_length=limits.LABELS, description="KEY:VALUE, exactly. A job must have each one that is given."
+    )
 
 
 @api.post(
     "/v1/jobs",
     request_body={"required": True, **json_content(Job)},
-    responses={202: JobState, **documented(400, 413)},
+    responses={202: JobState, **documented(400, 413, 429)},
 )
+@costly
 def submit_job(header: Submission) -> Response:
     """Check a job, and queue it"""
-    state = _state(standing(dispatcher(), dispatcher().submit(read_body(Job), header.key)))
+    ticket = dispatcher().submit(read_body(Job), header.key, project(), on_checked=begin_storing)
+    state = _state(standing(dispatcher(), ticket))
     return reply(state, 202, state.links.self)
 
 
 @api.get("/v1/jobs", responses={200: JobList})
-def list_jobs(query: Page) -> Response:
+def list_jobs(query: JobPage) -> Response:
     """List the jobs, newest first"""
-    wanted = Filter(**query.model_dump(include=set(Filter._fields)))
-    jobs = find_jobs(dispatcher(), wanted, query.limit + 1, query.after)
-    page, more = jobs[: query.limit], None
-    if len(jobs) > len(page):
-        same: dict = {name: request.args.get(name) for name in Filter._fields}
-        more = url_for(".list_jobs", limit=query.limit, after=page[-1].ticket.id, **same)
-    return reply(JobList(jobs=[_state(job) for job in page], links=PageLinks(next=more)))
+    query.refuse_others()
+    wanted = Filter(**query.model_dump(include=set(Filter._fields)), project=project())
+    page, links = query.cut(find_jobs(dispatcher(), wanted, query.limit + 1, query.after), lambda job: job.ticket.id)
+    return reply(JobList(jobs=[_state(job) for job in page], links=links))
 
 
 @api.get("/v1/jobs/<id>", responses={200: JobState, **documented(404)})
@@ -111,22 +127,4 @@ def _current_state(id: str) -> Response:
 
 
 def _state(job: Standing) -> JobState:
-    ticket, outcome = job.ticket, job.outcome
-    return JobState(
-        id=ticket.id,
-        status=job.status,
-        analysis=ticket.analysis,
-        model_name=ticket.model_name,
-        progress=Progress(done=job.done, total=ticket.total),
-        warnings=ticket.warnings + (outcome.warnings if outcome else dispatcher().board.troubles(ticket.id)),
-        error=outcome.error if outcome else None,
-        verdict=outcome.verdict if outcome else None,
-        job_hash=ticket.job_hash,
-        created_at=ticket.at,
-        ended_at=outcome.at if outcome else None,
-        links=JobLinks(
-            self=url_for("jobs.get_job", id=ticket.id),
-            results=url_for("results.list_tables", id=ticket.id),
-            cancel=url_for("jobs.cancel_job", id=ticket.id),
-        ),
-    )
+    return job_state(job, request.script_root)

@@ -9,16 +9,20 @@ from werkzeug.exceptions import NotFound
 
 from sidesway._motions.measures import measure
 from sidesway._motions.reading import read_bytes
+from sidesway_service.checkers.checker import begin_storing
+from sidesway_service.checkers.forwarding import costly
 from sidesway_service.problems import documented
-from sidesway_service.routes.exchange import IdPath, blueprint, dispatcher, reply
-from sidesway_service.turns import take_turn
+from sidesway_service.routes.exchange import IdPath, blueprint, dispatcher, reply, uploads
+from sidesway_service.routes.paging import UploadPage
 from sidesway_spec import limits
-from sidesway_spec.api import MotionDetail, MotionReceipt, MotionSummary
+from sidesway_spec.api import MotionDetail, MotionEntry, MotionList, MotionReceipt, MotionSummary
 from sidesway_spec.errors import Fault, InputError, pointer_to, refuse
 from sidesway_spec.motions import Layout, Record
 from sidesway_spec.units import AccelerationUnit
+from sidesway_worker.records import count_points
 
 _LONGEST_FIELD = 100
+_UNKNOWN = "no stored motion has this id"
 
 api = blueprint("motions")
 
@@ -53,23 +57,48 @@ def _refuse_long_fields() -> None:
 
 
 @api.post("/v1/motions", responses={201: MotionReceipt, **documented(400, 413)})
+@costly
 def add_motions(form: MotionUpload) -> Response:
     """Read record files, and store them
     If one file is refused, none is stored.
     """
-    take_turn(request.content_length or request.max_content_length or 0)
     records, vertical, skipped, warnings = _read(form)
-    summaries = [_summary(dispatcher().uploads.add(record), record) for record in records]
+    begin_storing()
+    summaries = list(map(_summary, uploads().add_motions(records), records))
     return reply(MotionReceipt(motions=summaries, vertical=vertical, skipped=skipped, warnings=warnings), 201)
 
 
+@api.get("/v1/motions", responses={200: MotionList})
+def list_motions(query: UploadPage) -> Response:
+    """List the stored records"""
+    query.refuse_others()
+    page, links = query.cut(uploads().page("motions", query.limit + 1, query.after), lambda entry: entry.id)
+    motions = [
+        MotionEntry(id=id, name=record.get("name"), uploaded_at=at, dt=record["dt"], points=count_points(record))
+        for id, at, record in page
+    ]
+    return reply(MotionList(motions=motions, links=links))
+
+
 @api.get("/v1/motions/<id>", responses={200: MotionDetail, **documented(404)})
+@costly
 def get_motion(path: IdPath) -> Response:
     """Get a stored record, with its samples"""
-    if (record := dispatcher().uploads.motion(path.id)) is None:
-        raise NotFound("no stored motion has this id")
+    if (record := uploads().motion(path.id)) is None:
+        raise NotFound(_UNKNOWN)
     summary = _summary(path.id, record).model_dump()
     return reply(MotionDetail(**summary, units=record.units, acceleration=record.acceleration.tolist()))
+
+
+@api.delete("/v1/motions/<id>", responses={204: None, **documented(404)})
+def delete_motion(path: IdPath) -> Response:
+    """Delete a stored record
+    The jobs and suites that named it keep its samples.
+    """
+    if not uploads().delete("motions", path.id):
+        raise NotFound(_UNKNOWN)
+    dispatcher().ask_for_sweep()
+    return Response(status=204)
 
 
 def _read(form: MotionUpload) -> tuple[list[Record], list[int], list[str], list[str]]:

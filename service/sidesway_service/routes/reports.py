@@ -4,6 +4,7 @@ from functools import lru_cache, partial
 
 from flask import Response
 
+from sidesway_service.checkers.forwarding import costly
 from sidesway_service.overview import account_of, overview_of
 from sidesway_service.problems import documented
 from sidesway_service.report import POLICY_OF_REPLY, report_of
@@ -25,6 +26,7 @@ api.after_request(asked_each_time)
 
 
 @api.get("/v1/jobs/<id>/job", responses={200: json_content(Job), **documented(404)})
+@costly
 def get_input(path: IdPath) -> Response:
     """Get a job as it was run
     Its model and its records are written out in it, so it can be sent again, to any service.
@@ -33,6 +35,7 @@ def get_input(path: IdPath) -> Response:
 
 
 @api.get("/v1/jobs/<id>/overview", responses={200: Overview, **documented(404, 409)})
+@costly
 def get_overview(path: IdPath) -> Response:
     """Get a job and its results in one small document
     Large tables are cut down, and each says how.
@@ -44,6 +47,7 @@ def get_overview(path: IdPath) -> Response:
     "/v1/jobs/<id>/report.html",
     responses={200: {"content": {"text/html": {"schema": {"type": "string"}}}}, **documented(404, 409)},
 )
+@costly
 def get_report(path: IdPath) -> Response:
     """Get a job's report, as one file that needs no network"""
     response = Response(report_of(_overview(path.id)), mimetype="text/html")

@@ -2,26 +2,24 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import Lock, Timer
+from threading import Timer
 
 import pyarrow.parquet as pq
 from flask import Response
 from pydantic import Field
-from werkzeug.exceptions import Conflict, NotFound, ServiceUnavailable
+from werkzeug.exceptions import Conflict, NotFound
 
 from sidesway._analyses.replay import NoReplay, replay
 from sidesway._analyses.shaking import ShakingStudy
 from sidesway._analyses.study import FAILED
 from sidesway._engine import Control, Halted, prepare
+from sidesway_service.checkers.forwarding import costly
 from sidesway_service.problems import documented
 from sidesway_service.routes.exchange import IdPath, Parameters, blueprint, dispatcher, find_ticket, reply
 from sidesway_service.routes.finished import open_table
 from sidesway_spec.replay import Replay
 
 LONGEST_SECONDS = 30
-
-# A replay can hold 400 MB, so a process does one at a time.
-_TURN = Lock()
 
 api = blueprint("runs")
 
@@ -35,6 +33,7 @@ class Choice(Parameters):
 
 
 @api.get("/v1/jobs/<id>/runs/<run>", responses={200: Replay, **documented(404, 409, 503)})
+@costly
 def replay_run(path: RunPath, query: Choice) -> Response:
     """Replay a run of a time history or an IDA
     Gives its histories, a hinge's loop and the frame's poses, thinned for drawing.
@@ -49,7 +48,7 @@ def replay_run(path: RunPath, query: Choice) -> Response:
     row = rows[0]
     if row["status"] == FAILED:
         raise Conflict(f"the run failed: {row['message']}")
-    with _turn() as control:
+    with _time_limit() as control:
         # The other motions stay, as they bear on the scaling. The checks bear on no run.
         study = prepare(dispatcher().store.job(ticket.id).model_copy(update={"checks": []}))
         assert isinstance(study, ShakingStudy)
@@ -57,9 +56,7 @@ def replay_run(path: RunPath, query: Choice) -> Response:
 
 
 @contextmanager
-def _turn() -> Iterator[Control]:
-    if not _TURN.acquire(timeout=LONGEST_SECONDS):
-        raise ServiceUnavailable("other runs are being replayed; try again")
+def _time_limit() -> Iterator[Control]:
     control = Control()
     timer = Timer(LONGEST_SECONDS, control.halt)
     try:
@@ -73,4 +70,3 @@ def _turn() -> Iterator[Control]:
         raise Conflict(str(error)) from None
     finally:
         timer.cancel()
-        _TURN.release()

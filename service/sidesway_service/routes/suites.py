@@ -5,8 +5,18 @@ from pydantic import BaseModel
 from werkzeug.exceptions import Conflict, NotFound
 
 from sidesway._motions.sources import resolve_motions
+from sidesway_service.checkers.checker import begin_storing
+from sidesway_service.checkers.forwarding import costly
 from sidesway_service.problems import documented
-from sidesway_service.routes.exchange import blueprint, dispatcher, json_content, read_body, reply, reply_as_stored
+from sidesway_service.routes.exchange import (
+    blueprint,
+    dispatcher,
+    json_content,
+    read_body,
+    reply,
+    reply_as_stored,
+    uploads,
+)
 from sidesway_spec.api import SuiteEntry, SuiteList
 from sidesway_spec.suites import NameTaken, Suite
 
@@ -24,14 +34,16 @@ class NamePath(BaseModel):
     request_body={"required": True, **json_content(Suite)},
     responses={201: json_content(Suite), **documented(400, 409, 413)},
 )
+@costly
 def add_suite() -> Response:
     """Store motions under a name
     A name that is in use takes only the same motions again.
     """
-    suite, uploads = read_body(Suite), dispatcher().uploads
-    motions, _ = resolve_motions(suite.motions, uploads, None)
+    suite = read_body(Suite)
+    motions, _ = resolve_motions(suite.motions, uploads(), None)
+    begin_storing()
     try:
-        kept = uploads.add_suite(suite.model_copy(update={"motions": motions}))
+        kept = uploads().add_suite(suite.model_copy(update={"motions": motions}))
     except NameTaken as error:
         raise Conflict(error.errors[0].detail) from None
     return reply_as_stored(kept, 201, url_for(".get_suite", name=kept.name))
@@ -40,14 +52,14 @@ def add_suite() -> Response:
 @api.get("/v1/suites", responses={200: SuiteList})
 def list_suites() -> Response:
     """List the stored suites"""
-    sizes = dispatcher().uploads.suite_sizes()
+    sizes = uploads().suite_sizes()
     return reply(SuiteList(suites=[SuiteEntry(name=name, motions=size) for name, size in sizes.items()]))
 
 
 @api.get("/v1/suites/<name>", responses={200: json_content(Suite), **documented(404)})
 def get_suite(path: NamePath) -> Response:
     """Get a stored suite, with its records' ids"""
-    if (suite := dispatcher().uploads.suite(path.name)) is None:
+    if (suite := uploads().suite(path.name)) is None:
         raise NotFound(_UNKNOWN)
     return reply_as_stored(suite)
 
@@ -57,6 +69,7 @@ def delete_suite(path: NamePath) -> Response:
     """Delete a suite
     Its motions stay, and so do the jobs that named it.
     """
-    if not dispatcher().uploads.delete_suite(path.name):
+    if not uploads().delete_suite(path.name):
         raise NotFound(_UNKNOWN)
+    dispatcher().ask_for_sweep()
     return Response(status=204)

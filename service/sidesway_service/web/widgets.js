@@ -67,7 +67,7 @@
     return [el("button", { type: "button", onclick: () => input.click() }, label), input];
   }
 
-  const jobName = (job) => job.model_name ?? `Job ${job.id.slice(-8)}`;
+  const jobName = (job) => job.name || job.model_name || `Job ${job.id.slice(-8)}`;
 
   Sidesway.widgets = {
     ANALYSES,

@@ -3,8 +3,10 @@
 import os
 import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
+from datetime import date
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,9 @@ from sidesway_spec.errors import InputError, ServiceError, warn_of
 from sidesway_spec.text import load_bytes
 
 _UNFINISHED = ("queued", "running")
+_PAGE_SIZE = 500
+# Well within the minute for which a proxy usually waits.
+_LONG_POLL_SECONDS = 20
 
 
 class Client(Connection):
@@ -99,13 +104,70 @@ class Client(Connection):
 
     def delete(self, job_id: str) -> None:
         """Stop a job, and remove it with its tables."""
+        self._delete(_path(job_id))
+
+    def jobs(
+        self,
+        *,
+        status: str | None = None,
+        verdict: str | None = None,
+        analysis: str | None = None,
+        model_name: str | None = None,
+        job_hash: str | None = None,
+        labels: Mapping[str, str] | None = None,
+        created_from: date | str | None = None,
+        created_before: date | str | None = None,
+        limit: int | None = None,
+    ) -> list[dict[str, Any]]:
+        """The states of the jobs that match every filter, newest first: all of them, or the first `limit`."""
+        filters = {
+            "status": status,
+            "verdict": verdict,
+            "analysis": analysis,
+            "model_name": model_name,
+            "job_hash": job_hash,
+            "label": [f"{key}:{value}" for key, value in (labels or {}).items()],
+            "created_from": created_from,
+            "created_before": created_before,
+        }
+        return self._list("jobs", {name: value for name, value in filters.items() if value is not None}, limit)
+
+    def models(self) -> list[dict[str, Any]]:
+        """The stored frames, each with its `id`, `name` and `uploaded_at`."""
+        return self._list("models", {})
+
+    def motions(self) -> list[dict[str, Any]]:
+        """The stored records, each with its `id`, `name`, `uploaded_at`, `dt` and `points`."""
+        return self._list("motions", {})
+
+    def delete_model(self, model_id: str) -> None:
+        """Remove a stored frame. The jobs that named it are unharmed."""
+        self._delete(f"/v1/models/{segment(model_id)}")
+
+    def delete_motion(self, motion_id: str) -> None:
+        """Remove a stored record. The jobs and suites that named it are unharmed."""
+        self._delete(f"/v1/motions/{segment(motion_id)}")
+
+    def _list(self, kind: str, filters: dict[str, Any], limit: int | None = None) -> list[dict[str, Any]]:
+        def entries() -> Iterator[dict[str, Any]]:
+            query = filters | {"limit": min(limit or _PAGE_SIZE, _PAGE_SIZE)}
+            while True:
+                page = self._patiently(lambda: self._json("GET", f"/v1/{kind}", params=query))
+                yield from page[kind]
+                if not page["links"]["next"]:
+                    return
+                query["after"] = page[kind][-1]["id"]
+
+        return list(islice(entries(), limit))
+
+    def _delete(self, path: str) -> None:
+        tries = count()
 
         def remove() -> None:
             # A try whose reply was lost may have removed it.
-            with suppress(NotFound), self._reply("DELETE", _path(job_id)):
+            with suppress(NotFound) if next(tries) else nullcontext(), self._reply("DELETE", path):
                 pass
 
-        self.state(job_id)
         self._patiently(remove)
 
     def _submit(self, source: JobSource) -> tuple[str, list[str]]:
@@ -144,7 +206,7 @@ class Client(Connection):
     def _wait(self, job_id: str, progress: Progress | None) -> dict[str, Any]:
         while True:
             soonest = time.monotonic() + 0.05
-            state = self._state(job_id, wait=1)
+            state = self._state(job_id, wait=1 if progress else _LONG_POLL_SECONDS)
             if progress:
                 progress(state["progress"]["done"], state["progress"]["total"])
             if state["status"] == "succeeded":

@@ -27,6 +27,9 @@ _Answer = TypeVar("_Answer")
 class Unavailable(ServiceError):
     """The service does not answer at present. It may have acted on the request."""
 
+    retry_after = 0.0
+    """The seconds that it asked us to wait."""
+
 
 class NeverReached(ServiceError):
     """Nothing has ever taken a connection at this address, which is more likely wrong than out of order."""
@@ -63,11 +66,11 @@ class Connection:
         while True:
             try:
                 return ask()
-            except Unavailable:
+            except Unavailable as error:
                 deadline = deadline or time.monotonic() + _SECONDS_OF_OUTAGE
                 if time.monotonic() > deadline:
                     raise
-            time.sleep(pause)
+                time.sleep(max(pause, min(error.retry_after, _SECONDS_OF_OUTAGE)))
             pause = min(2 * pause, _LONGEST_PAUSE)
 
     def _json(self, method: str, path: str, **options: Any) -> dict[str, Any]:
@@ -112,7 +115,12 @@ def _error(reply: httpx.Response, refusal: int | None) -> SideswayError:
     message = f"{reply.url} answered {reply.status_code}: {detail}"
     if reply.status_code == httpx.codes.NOT_FOUND:
         return NotFound(message)
-    return Unavailable(message) if reply.status_code in _OUTAGES else ServiceError(message)
+    if reply.status_code not in _OUTAGES:
+        return ServiceError(message)
+    outage = Unavailable(message)
+    if (seconds := reply.headers.get("Retry-After", "")).isascii() and seconds.isdigit():
+        outage.retry_after = float(seconds)
+    return outage
 
 
 def _object(reply: httpx.Response) -> dict[str, Any]:

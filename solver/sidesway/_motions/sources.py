@@ -21,7 +21,8 @@ class Catalogue(Protocol):
 
     def model(self, id: str) -> Frame | None: ...
 
-    def motion(self, id: str) -> Record | None: ...
+    def motion(self, id: str, suite: str | None = None) -> Record | None:
+        """A suite keeps its motions, even those that have since been deleted."""
 
     def suite(self, name: str) -> Suite | None: ...
 
@@ -57,19 +58,20 @@ class _Sources:
         self.warnings: list[str] = []
         self.samples = 0
         self._vertical: set[str | None] = set()
-        self._fetched: dict[str, Record | None] = {}
+        self._fetched: dict[tuple[str, str | None], Record | None] = {}
 
-    def motions(self, motion: Motion) -> Sequence[Motion]:
+    def motions(self, motion: Motion, suite: str | None = None) -> Sequence[Motion]:
+        """`suite` is the one that the motion is in."""
         if isinstance(motion, NamedSuite):
-            found = (each for member in self._suite(motion.suite) for each in self.motions(member))
+            found = (each for member in self._suite(motion.suite) for each in self.motions(member, motion.suite))
             return [each.model_copy(update={"scale": each.scale * motion.scale}) for each in found]
-        return [self.components(motion)] if isinstance(motion, Components) else self.records(motion)
+        return [self.components(motion, suite)] if isinstance(motion, Components) else self.records(motion, suite)
 
-    def components(self, motion: Components) -> Components:
+    def components(self, motion: Components, suite: str | None) -> Components:
         found = {}
         for axis, channel in motion.channels.items():
             with within(f"/{axis}"):
-                records = self.records(channel, axis)
+                records = self.records(channel, suite, axis)
             if len(records) != 1:
                 raise InputError(
                     f"a component is one record, but this gives {len(records)}; choose it by 'channels'", f"/{axis}"
@@ -77,11 +79,11 @@ class _Sources:
             found[axis] = records[0]
         return motion.model_copy(update=found)
 
-    def records(self, channel: Channel, axis: str = "x") -> list[Record]:
+    def records(self, channel: Channel, suite: str | None, axis: str = "x") -> list[Record]:
         if isinstance(channel, Record):
             records = [channel]
         else:
-            found = self._stored(channel) if isinstance(channel, StoredMotion) else self._files(channel)
+            found = self._stored(channel, suite) if isinstance(channel, StoredMotion) else self._files(channel)
             if axis != "y" and (upright := [str(r.name) for r in found if r.name in self._vertical]):
                 self.warnings.append(
                     f"marked as vertical, but applied horizontally: {', '.join(upright[:10])}; "
@@ -101,12 +103,12 @@ class _Sources:
             raise InputError(f"no suite {place} is named '{name}'{hint}", "/suite")
         return suite.motions
 
-    def _stored(self, motion: StoredMotion) -> list[Record]:
+    def _stored(self, motion: StoredMotion, suite: str | None) -> list[Record]:
         if self.catalogue is None:
             raise InputError("a stored motion's id needs a service; give the record or its file", "/id")
-        if motion.id not in self._fetched:
-            self._fetched[motion.id] = self.catalogue.motion(motion.id)
-        if (record := self._fetched[motion.id]) is None:
+        if (motion.id, suite) not in self._fetched:
+            self._fetched[motion.id, suite] = self.catalogue.motion(motion.id, suite)
+        if (record := self._fetched[motion.id, suite]) is None:
             raise InputError(f"no stored motion has the id '{motion.id}'", "/id")
         self._vertical = {record.name} if marks_vertical(record.name or "") else set()
         return [record]

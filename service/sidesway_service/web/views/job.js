@@ -69,7 +69,8 @@
     const saveReport = () => api.download(`${job.links.self}/report.html`, `report-${job.id.slice(-8)}.html`);
     const report = action("Download report", messages, saveReport, { class: "primary" });
     const remove = action("Delete", messages, async () => (await widgets.deleteJob(job)) && location.replace("/jobs"));
-    const about = `${widgets.analysisName(job.analysis)} · ${widgets.when(job.created_at)}`;
+    const labels = Object.entries(job.labels).map(([key, value]) => `${key}: ${value}`);
+    const about = [job.name && job.model_name, widgets.analysisName(job.analysis), widgets.when(job.created_at), ...labels].filter(Boolean).join(" · ");
     main.append(
       el(
         "div",

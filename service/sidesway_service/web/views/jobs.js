@@ -5,7 +5,7 @@
   const { el, api, widgets } = Sidesway;
   const { action, failure, field, isOpen, jobName } = widgets;
   const PAGE_SIZE = 50;
-  const HEADINGS = ["Frame", "Analysis", "Status", "Verdict", "Progress", "Created"];
+  const HEADINGS = ["Job", "Analysis", "Status", "Verdict", "Progress", "Created"];
 
   function filters(query, onChange) {
     const choice = (name, options) =>
@@ -16,6 +16,8 @@
       { class: "row filters search", role: "search", onchange, onsubmit: (event) => event.preventDefault() },
       field("Status", choice("status", Object.keys(widgets.STATUSES).map((status) => [status, status]))),
       field("Analysis", choice("analysis", Object.entries(widgets.ANALYSES))),
+      field("Verdict", choice("verdict", ["pass", "fail", "inconclusive"].map((verdict) => [verdict, verdict]))),
+      field("Label", el("input", { name: "label", type: "search", placeholder: "KEY:VALUE" })),
       field("Frame's exact name", el("input", { name: "model_name", type: "search" })),
       field("From (UTC)", el("input", { name: "created_from", type: "date" })),
       field("Before (UTC)", el("input", { name: "created_before", type: "date" })),

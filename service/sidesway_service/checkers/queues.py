@@ -1,0 +1,116 @@
+"""Shares the checkers by a multilevel feedback queue: a request that outlasts its level's time moves down to the next.
+
+Each level has its own places, so a costly request holds one that a cheap one could use only for the first level's time.
+"""
+
+import itertools
+import math
+import threading
+from collections.abc import Callable
+
+from sidesway_service.checkers.checker import Call, Checker, Reply
+from sidesway_service.checkers.fork_server import ForkServer
+
+_MOST_IDLE = 4
+_GLANCE_SECONDS = 0.25
+
+
+class Abandoned(Exception):
+    """The caller has gone."""
+
+
+class _Level:
+    def __init__(self, seconds: float, places: int, most_bytes: float, smallest_first: bool = False) -> None:
+        """A request stays for `seconds` of processor time. One over `most_bytes` starts further down."""
+        self.seconds, self.most_bytes, self._free, self._smallest_first = seconds, most_bytes, places, smallest_first
+        self._changed, self._arrivals = threading.Condition(), itertools.count()
+        self._waiting: set[tuple[int, int]] = set()
+
+    def enter_at_once(self) -> bool:
+        with self._changed:
+            if entered := self._free > 0 and not self._waiting:
+                self._free -= 1
+            return entered
+
+    def enter(self, size: int, is_abandoned: Callable[[], bool]) -> None:
+        with self._changed:
+            self._waiting.add(turn := (size * self._smallest_first, next(self._arrivals)))
+            try:
+                while not (self._free and turn == min(self._waiting)):
+                    self._changed.wait(_GLANCE_SECONDS)
+                    if is_abandoned():
+                        raise Abandoned
+                self._free -= 1
+            finally:
+                self._waiting.remove(turn)
+                if self._free:
+                    self._changed.notify_all()
+
+    def leave(self) -> None:
+        with self._changed:
+            self._free += 1
+            self._changed.notify_all()
+
+
+class Checkers:
+    """Those of one API process."""
+
+    def __init__(self, forks: ForkServer) -> None:
+        self._forks, self._lock = forks, threading.Lock()
+        self._idle: list[Checker] = []
+        # Reading a body takes many times its size in memory, so few large ones are read at once.
+        self._levels = [
+            _Level(0.25, places=8, most_bytes=4 * 2**20, smallest_first=True),
+            _Level(5, places=2, most_bytes=32 * 2**20),
+            _Level(math.inf, places=1, most_bytes=math.inf),
+        ]
+
+    def answer(self, call: Call, is_abandoned: Callable[[], bool]) -> Reply:
+        """Raises `Abandoned` or `CheckerLost`."""
+        levels = [level for level in self._levels if call.size <= level.most_bytes]
+        while not (reply := self._run(call, levels, is_abandoned)):
+            if is_abandoned():
+                raise Abandoned
+        return reply
+
+    def _run(self, call: Call, levels: list[_Level], is_abandoned: Callable[[], bool]) -> Reply | None:
+        """Go down `levels`, using them up. None if it had to be stopped, to wait for a place or for good."""
+        level, checker = levels.pop(0), None
+
+        def is_unwanted() -> bool:
+            # The first level is brief, and some callers close their side as soon as they have sent.
+            return level is not self._levels[0] and is_abandoned()
+
+        level.enter(call.size, is_abandoned)
+        try:
+            checker = self._take()
+            checker.begin(call)
+            while not (reply := checker.reply_within(level.seconds, is_unwanted)):
+                if is_abandoned() or not levels[0].enter_at_once():
+                    reply = checker.stop()
+                    break
+                level.leave()
+                level = levels.pop(0)
+            if reply:
+                self._give_back(checker)
+                checker = None
+            return reply
+        finally:
+            level.leave()
+            if checker:
+                checker.close()
+
+    def _take(self) -> Checker:
+        with self._lock:
+            while self._idle:
+                if (checker := self._idle.pop()).is_fit():
+                    return checker
+                checker.close()
+        return Checker(self._forks.fork())
+
+    def _give_back(self, checker: Checker) -> None:
+        with self._lock:
+            if len(self._idle) < _MOST_IDLE and checker.is_fit():
+                self._idle.append(checker)
+            else:
+                checker.close()
