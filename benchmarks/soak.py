@@ -7,6 +7,7 @@ import statistics
 import subprocess
 import time
 from collections import Counter
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from io import BytesIO
@@ -25,6 +26,7 @@ from benchmarks.inputs import Inputs
 from sidesway_service.launch import COMMAND, announced_url
 from sidesway_service.processes.embedded_redis import EmbeddedRedis
 from sidesway_worker.board import connect
+from tests.integration.receiving import Receiver
 from tests.integration.serving import Api, children, descendants, shaking
 
 JOBS, CLIENTS, SEED = 200, 20, 1
@@ -32,6 +34,7 @@ LONGEST_SECONDS = 300
 # Paced by the work and not the clock, or a slow machine would do nothing but restart.
 JOBS_BETWEEN_FAULTS = (4, 14)
 LEASE_SECONDS = 2
+WEBHOOKS_REFUSED = 0.2
 
 # The way to each victim from `sidesway serve`, by a word in the command line of each generation.
 VICTIMS = {
@@ -53,8 +56,8 @@ class Delivery(NamedTuple):
 class Service:
     """A `sidesway serve` of our own, and the harm that can be done to it."""
 
-    def __init__(self, data: Path) -> None:
-        self._data = data
+    def __init__(self, data: Path, variables: dict[str, str]) -> None:
+        self._data, self._variables = data, variables
         self._start(port=0)
 
     def _start(self, port: int) -> None:
@@ -63,7 +66,8 @@ class Service:
                 [*COMMAND, "serve", "--port", str(port), "--data", self._data, "--workers", "2"],
                 # The operator's own settings could point it at a real Redis or store.
                 env={name: value for name, value in os.environ.items() if not name.upper().startswith("SIDESWAY_")}
-                | {"SIDESWAY_LEASE_SECONDS": str(LEASE_SECONDS)},
+                | {"SIDESWAY_LEASE_SECONDS": str(LEASE_SECONDS)}
+                | self._variables,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,
@@ -130,8 +134,14 @@ def main(_: Inputs) -> None:
     chance = random.Random(SEED)
     jobs = [_job(chance) for _ in range(JOBS)]
     print(f"\nSoak: {JOBS} jobs from {CLIENTS} clients, on 2 workers. Times are by the clock.", flush=True)
-    with TemporaryDirectory(prefix="sidesway-soak-") as data, ThreadPoolExecutor(CLIENTS) as clients:
-        service, started = Service(Path(data)), time.monotonic()
+    with (
+        TemporaryDirectory(prefix="sidesway-soak-") as data,
+        Receiver() as receiver,
+        ThreadPoolExecutor(CLIENTS) as clients,
+    ):
+        refusals = random.Random(SEED)
+        receiver.answer = lambda _: (500 if refusals.random() < WEBHOOKS_REFUSED else 204, {})
+        service, started = Service(Path(data), receiver.variables), time.monotonic()
         client = Client(service.url, started + LONGEST_SECONDS)
         try:
             sent = [clients.submit(client.deliver, number, job) for number, job in enumerate(jobs)]
@@ -143,6 +153,8 @@ def main(_: Inputs) -> None:
                     faults[fault] += service.suffer(fault, chance)
             deliveries, seconds = [future.result() for future in sent], time.monotonic() - started
             stored = client.stored_ids()
+            while receiver.taken().keys() < set(stored) and time.monotonic() < client.deadline:
+                time.sleep(0.25)
         finally:
             client.deadline = 0
             service.stop()
@@ -153,7 +165,9 @@ def main(_: Inputs) -> None:
     report.line("From sending a job to its end", f"median {statistics.median(waits):.1f} s, longest {max(waits):.1f} s")
     report.line("Requests that had to be repeated", str(len(client.repeats)))
     report.line("Runs", f"{sum(delivery.tables['runs'].num_rows for delivery in deliveries):,}")
-    verify(jobs, deliveries, stored)
+    taken = sum(each.status < 300 for each in receiver.tries)
+    report.line("Webhooks", f"{len(receiver.tries)} tries, {taken - len(receiver.taken())} taken a second time")
+    verify(jobs, deliveries, stored, receiver.taken())
 
 
 def _job(chance: random.Random) -> dict[str, Any]:
@@ -178,17 +192,20 @@ def _kill(pids: list[int]) -> None:
             os.kill(pid, signal.SIGKILL)
 
 
-def verify(jobs: list[dict[str, Any]], deliveries: list[Delivery], stored: list[str]) -> None:
+def verify(
+    jobs: list[dict[str, Any]], deliveries: list[Delivery], stored: list[str], notified: Collection[str]
+) -> None:
     ids = {delivery.id for delivery in deliveries}
     counts = {
         "Jobs lost": len(jobs) - len(ids.intersection(stored)),
         "Jobs doubled": len(stored) - len(ids.intersection(stored)),
+        "Jobs whose webhook never came": len(ids.difference(notified)),
         "Jobs unlike the library's, by any bit": sum(map(_differs, jobs, deliveries)),
     }
     for label, count in counts.items():
         report.line(label, str(count))
     if any(counts.values()):
-        raise report.Disagreement("the service lost, doubled or changed a job")
+        raise report.Disagreement("the service lost, doubled or changed a job, or lost its webhook")
 
 
 def _differs(job: dict[str, Any], delivery: Delivery) -> bool:

@@ -8,6 +8,13 @@ from sidesway_service.launch import COMMAND, announced_url
 from tests.integration.serving import Api, running
 
 
+def refusal(*arguments):
+    result = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=60)
+    assert result.returncode > 1
+    assert "Traceback" not in result.stderr
+    return result.stderr
+
+
 @contextmanager
 def service_with(folder, variables, *flags, **options):
     """What it logs goes to `folder / "log"`."""

@@ -25,6 +25,7 @@ from tests.integration.faulting import (
     slow,
     traces,
 )
+from tests.integration.receiving import Receiver
 from tests.integration.serving import MODAL, PORTAL, children, descendants, long_job, serving, shaking, until
 
 pytestmark = linux_only
@@ -34,8 +35,10 @@ ONE_RUN = long_job(1, free_vibration=240)
 
 @pytest.fixture(scope="module")
 def shared():
-    with short_leases(), ExitStack() as stack:
-        yield SimpleNamespace(stack=stack, pid=None)
+    with short_leases(), Receiver() as receiver, pytest.MonkeyPatch.context() as patch, ExitStack() as stack:
+        for name, value in receiver.variables.items():
+            patch.setenv(name, value)
+        yield SimpleNamespace(stack=stack, pid=None, receiver=receiver)
 
 
 @pytest.fixture
@@ -58,6 +61,9 @@ def service(shared, request, tmp_path_factory):
         return
     for job in shared.api.get("/v1/jobs").json()["jobs"]:
         shared.api.delete(job["links"]["self"])
+        # Whatever the fault was, it loses no webhook.
+        if job["ended_at"]:
+            assert until(lambda id=job["id"]: shared.receiver.taken().get(id), seconds=20) == job
 
 
 def begun(service, job):

@@ -3,7 +3,6 @@
 import json
 import shutil
 import signal
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -16,6 +15,7 @@ from sidesway_worker.board import connect
 from sidesway_worker.dispatch import Dispatcher
 from sidesway_worker.settings import Settings
 from tests.integration.faulting import JOB, assert_exact, gone, linux_only, send
+from tests.integration.guarded import refusal
 from tests.integration.serving import (
     MODAL,
     children,
@@ -32,13 +32,6 @@ from tests.integration.serving import (
 @pytest.fixture(autouse=True)
 def short_leases(monkeypatch):
     monkeypatch.setenv("SIDESWAY_LEASE_SECONDS", "1")
-
-
-def refusal(*arguments):
-    result = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=60)
-    assert result.returncode > 1
-    assert "Traceback" not in result.stderr
-    return result.stderr
 
 
 def files(data):

@@ -1,0 +1,111 @@
+"""A request that is small to send and costly to check holds up no other, and is dropped when its caller has gone."""
+
+import json
+import signal
+import socket
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import pytest
+
+from tests.integration.faulting import computing, cpu_seconds, linux_only, send
+from tests.integration.guarded import service_with
+from tests.integration.serving import MODAL, PORTAL, children, descendants, shaking, until
+
+pytestmark = linux_only
+
+LIMIT = 400_000
+
+
+def massive(storeys, bays):
+    """With mass at every node, so that its modes take long to find."""
+    grid = [(bay, level) for level in range(storeys + 1) for bay in range(bays + 1)]
+    links = [((b, l - 1), (b, l)) for b, l in grid if l] + [((b - 1, l), (b, l)) for b, l in grid if b and l]
+    free, fixed = {"mass": {"x": 2, "y": 2, "rz": 1}}, {"fix": ["x", "y", "rz"]}
+    return {key: PORTAL[key] for key in ("units", "materials", "sections", "damping")} | {
+        "nodes": [{"id": str(at), "x": 6 * at[0], "y": 4 * at[1]} | (free if at[1] else fixed) for at in grid],
+        "members": [
+            {"id": id, "nodes": list(map(str, ends)), "material": "steel", "section": "W"}
+            for id, ends in enumerate(links)
+        ],
+    }
+
+
+COSTLY = shaking(1) | {"model": massive(45, 17)}
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("costly")
+    with service_with(folder, {"SIDESWAY_MAX_BODY_BYTES": str(LIMIT)}, "--workers", 0) as (process, api):
+        (parent,) = children(process.pid, "processes.api")
+        yield api, parent
+
+
+def sent(api, path, job):
+    body, caller = json.dumps(job).encode(), socket.create_connection((api.base_url.host, api.base_url.port), 30)
+    head = f"POST {path} HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(body)}\r\n\r\n"
+    caller.sendall(head.encode() + body)
+    return caller
+
+
+def test_eight_costly_requests_hold_up_no_small_job_and_go_with_their_callers(service):
+    api, parent = service
+    answering = children(parent)
+    before = sum(map(cpu_seconds, answering))
+    with ExitStack() as callers:
+        for path in ["/v1/jobs", "/v1/validate"] * 4:
+            callers.enter_context(sent(api, path, COSTLY))
+        waits = []
+        for _ in range(8):
+            start = time.monotonic()
+            api.submit(MODAL)
+            waits.append(time.monotonic() - start)
+            time.sleep(0.25)
+        assert computing(descendants(parent)), "the checks ended too soon to show anything"
+    assert max(waits) < 1.5
+    until(lambda: not computing(descendants(parent)), seconds=3)
+    assert sum(map(cpu_seconds, answering)) - before < 1
+    assert {job["analysis"] for job in api.get("/v1/jobs").json()["jobs"]} == {"modal"}
+
+
+def test_callers_who_stay_each_get_their_own_answer_once(service):
+    """More at once than have places, so that some are stopped and started again."""
+    api, _ = service
+    job = shaking(1) | {"model": massive(24, 11), "labels": {"kind": "patient"}}
+    unstable = job | {"model": job["model"] | {"loads": {"gravity": {"nodes": [{"node": "(0, 24)", "fy": -1e6}]}}}}
+    with ThreadPoolExecutor(7) as pool:
+        *taken, refused = pool.map(lambda each: api.post("/v1/jobs", json=each), [job] * 6 + [unstable])
+    assert refused.status_code == 422, refused.text
+    listed = api.get("/v1/jobs?label=kind:patient").json()["jobs"]
+    assert sorted(job["id"] for job in listed) == sorted(reply.json()["id"] for reply in taken)
+
+
+def test_a_checker_that_dies_costs_only_its_own_request(service):
+    api, parent = service
+
+    def checkers():
+        return [pid for process in children(parent) for server in children(process) for pid in children(server)]
+
+    with sent(api, "/v1/validate", COSTLY) as caller:
+        until(lambda: computing(checkers()))
+        send(signal.SIGKILL, checkers())
+        assert caller.recv(100).startswith(b"HTTP/1.1 503")
+    api.submit(MODAL)
+
+
+@pytest.mark.parametrize("chunked", [False, True])
+def test_a_body_of_exactly_the_limit_is_taken(service, chunked):
+    api, _ = service
+    form = b'--b\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\nt (s),a (g)\n0,0\n1,1\n%b\r\n--b--\r\n'
+    for extra, statuses in ((0, [200, 201]), (1, [413, 413])):
+        bodies = {
+            "/v1/validate": json.dumps(MODAL).encode().ljust(LIMIT + extra),
+            "/v1/motions": form % (b"\n" * (LIMIT + extra - len(form % b""))),
+        }
+        headers = {"Content-Type": "multipart/form-data; boundary=b"}
+        replies = [
+            api.post(path, content=iter([body]) if chunked else body, headers=headers) for path, body in bodies.items()
+        ]
+        assert [reply.status_code for reply in replies] == statuses
