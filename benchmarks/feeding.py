@@ -15,8 +15,9 @@ from sidesway._engine import Control, Study, prepare
 from sidesway_service.processes.embedded_redis import EmbeddedRedis
 from sidesway_worker import parts
 from sidesway_worker.blobs import FolderBlobs
-from sidesway_worker.board import Board, Lease, connect
+from sidesway_worker.board import Board, Lease
 from sidesway_worker.notes import Ticket, new_job_id
+from sidesway_worker.redis_connection import connect
 from sidesway_worker.store import JobStore
 
 FRAME, MOTIONS, SCALES = "nine-storey", 10, 100

@@ -24,7 +24,7 @@ from benchmarks import report
 from benchmarks.inputs import Inputs
 from sidesway_service.launch import COMMAND, announced_url
 from sidesway_service.processes.embedded_redis import EmbeddedRedis
-from sidesway_worker.board import connect
+from sidesway_worker.redis_connection import connect
 from tests.integration.serving import Api, children, descendants, shaking
 
 JOBS, CLIENTS, SEED = 200, 20, 1

@@ -11,7 +11,7 @@ import pytest
 from sidesway_service.processes.embedded_redis import EmbeddedRedis
 from sidesway_spec import limits
 from sidesway_worker.attempts import MOST_CRASHES
-from sidesway_worker.board import connect
+from sidesway_worker.redis_connection import connect
 from tests.integration.faulting import (
     JOB,
     assert_exact,

@@ -8,7 +8,7 @@ import pytest
 import sidesway
 from sidesway_service.processes.embedded_redis import EmbeddedRedis
 from sidesway_worker.attempts import MOST_CRASHES, MOST_KILLS
-from sidesway_worker.board import connect
+from sidesway_worker.redis_connection import connect
 from tests.integration.faulting import (
     JOB,
     assert_exact,
@@ -29,7 +29,7 @@ POISONED_WORKER = """
 import os, signal, sys, time
 from sidesway._engine import ModalStudy, TimeHistoryStudy
 from sidesway_service.cli import main
-from sidesway_worker.board import connect
+from sidesway_worker.redis_connection import connect
 
 redis = connect(sys.argv.pop())
 POISONS = {

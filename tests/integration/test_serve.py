@@ -12,8 +12,8 @@ from sidesway_service.launch import COMMAND
 from sidesway_service.processes.embedded_redis import EmbeddedRedis, server_program
 from sidesway_spec.job import Job
 from sidesway_spec.validation import validate
-from sidesway_worker.board import connect
 from sidesway_worker.dispatch import Dispatcher
+from sidesway_worker.redis_connection import connect
 from sidesway_worker.settings import Settings
 from tests.integration.faulting import JOB, assert_exact, gone, linux_only, send
 from tests.integration.serving import (

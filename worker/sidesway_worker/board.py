@@ -8,8 +8,6 @@ from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from redis import Redis, RedisError, WatchError
-from redis.backoff import NoBackoff
-from redis.retry import Retry
 
 # Redis's own clock, in milliseconds, so that those of the hosts need not agree.
 _NOW = "local time = redis.call('TIME'); local now = time[1] * 1000 + math.floor(time[2] / 1000)"
@@ -96,13 +94,6 @@ class Waiting(NamedTuple):
 class Progress(NamedTuple):
     started: bool
     done: int
-
-
-def connect(url: str) -> Redis:
-    """A client that fails at once while Redis is down. The reconciler makes up for it."""
-    return Redis.from_url(
-        url, decode_responses=True, socket_timeout=5, socket_connect_timeout=2, retry=Retry(NoBackoff(), 1)
-    )
 
 
 class Board:

@@ -16,9 +16,10 @@ from sidesway_spec.errors import InputError
 from sidesway_spec.frame import Frame
 from sidesway_spec.job import Job
 from sidesway_worker.blobs import open_blobs
-from sidesway_worker.board import Board, Progress, connect
-from sidesway_worker.broker import celery_app, send_step
+from sidesway_worker.board import Board, Progress
+from sidesway_worker.broker import celery_app, queue_name, send_step
 from sidesway_worker.notes import Outcome, Ticket, id_bound, new_job_id
+from sidesway_worker.redis_connection import connect
 from sidesway_worker.settings import Settings
 from sidesway_worker.store import JobStore
 from sidesway_worker.uploads import Uploads
@@ -43,10 +44,9 @@ class Dispatcher:
     def __init__(self, settings: Settings) -> None:
         blobs = open_blobs(settings)
         self.settings, self.store, self.uploads = settings, JobStore(blobs), Uploads(blobs)
-        # Named for the store, so that a worker never gets a job whose files it cannot see.
-        queue = f"sidesway-{self.store.id}"
-        self.board = Board(connect(settings.redis_url), queue, settings.lease_seconds)
-        self.celery = celery_app(settings, queue)
+        self.redis, self.queue = connect(settings.redis_url), queue_name(self.store.id)
+        self.board = Board(self.redis, self.queue, settings.lease_seconds)
+        self.celery = celery_app(settings, self.queue)
         self.waiting = WaitingRoom(self.store, self.board)
         self._expiry_due, self._expired_to = 0.0, ""
 

@@ -3,10 +3,12 @@
 import os
 from pathlib import Path
 from typing import Literal
-from urllib.parse import parse_qs, unquote, urlsplit
+from urllib.parse import urlsplit
 
 from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from sidesway_worker.redis_url import passwords, read_url
 
 # A worker takes one core, and threads would change the order of sums. These count only before NumPy loads.
 ONE_THREAD = dict.fromkeys(
@@ -53,14 +55,9 @@ class Settings(BaseSettings):
 
     @field_validator("redis_url")
     @classmethod
-    def _known_scheme(cls, url: str) -> str:
-        if url and not url.startswith(("redis://", "rediss://", "unix://")):
-            raise ValueError("a Redis URL starts with redis://, rediss:// or unix://")
-        try:
-            _ = urlsplit(url).port
-        except ValueError:
-            # The parser's own words would quote a piece of the password.
-            raise ValueError("the port is not a number; in a password, write / ? # as %2F %3F %23") from None
+    def _can_be_read(cls, url: str) -> str:
+        if url:
+            read_url(url)
         return url
 
     @property
@@ -69,11 +66,10 @@ class Settings(BaseSettings):
 
     def secrets(self) -> list[str]:
         """What no log may show."""
-        redis = urlsplit(self.redis_url)
-        passwords = [redis.password or "", unquote(redis.password or ""), *parse_qs(redis.query).get("password", [])]
+        redis = passwords(self.redis_url) if self.redis_url else []
         keys = [key.strip() for key in self.api_keys.get_secret_value().split(",")]
         cloud = [os.environ.get(name, "") for name in ("AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN")]
-        return [secret for secret in (*passwords, *keys, *cloud) if secret]
+        return [secret for secret in (*redis, *keys, *cloud) if secret]
 
     def environment(self) -> dict[str, str]:
         """The variables that give another process these settings."""
