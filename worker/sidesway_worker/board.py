@@ -3,11 +3,16 @@
 All of it can be rebuilt from the store. Getting it wrong costs repeated work, never a wrong table.
 """
 
+import time
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from redis import Redis, RedisError, WatchError
+from redis.exceptions import NoPermissionError
+
+_ASK_AGAIN_SECONDS = 60
 
 # Redis's own clock, in milliseconds, so that those of the hosts need not agree.
 _NOW = "local time = redis.call('TIME'); local now = time[1] * 1000 + math.floor(time[2] / 1000)"
@@ -169,16 +174,27 @@ class Board:
         with self._redis.pipeline() as pipe:
             pipe.delete(*self._job_keys(job))
             pipe.zrem(self._key("new"), job)
-            pipe.publish(self._key(job), "")
             pipe.execute()
+        # Outside the transaction, which a user with no rights to channels would lose whole. Waiters also poll.
+        with suppress(NoPermissionError):
+            self._redis.publish(self._key("endings"), job)
 
     def endings(self) -> Iterator[str | None]:
-        """Each job as it is taken down, for as long as Redis answers; and None whenever the subscription starts."""
-        with self._redis.pubsub() as news:
-            news.psubscribe(self._key("*"))
-            while True:
-                if message := news.get_message(timeout=60):
-                    yield message["channel"].rpartition(":")[2] if message["type"] == "pmessage" else None
+        """Each job as it is taken down, for as long as the primary answers; and None when the subscription starts."""
+        endings, own = self._key("endings"), self._key("listener", uuid.uuid4().hex)
+        try:
+            with self._redis.pubsub() as news:
+                news.subscribe(endings, own)
+                while True:
+                    if message := news.get_message(timeout=self._lease_ms / 2000):
+                        if message["channel"] == endings:
+                            yield message["data"] if message["type"] == "message" else None
+                    # The primary counts only its own subscribers, so 0 means that a failover left this one behind.
+                    elif not self._redis.publish(own, ""):
+                        return
+        except NoPermissionError:
+            # The service warned of it at its start, and rights seldom change.
+            time.sleep(_ASK_AGAIN_SECONDS)
 
     def check_in(self, workers: list[str]) -> None:
         """Count these workers as alive, for the length of a lease."""
