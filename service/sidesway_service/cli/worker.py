@@ -2,13 +2,18 @@
 
 import logging
 import os
+import signal
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from sidesway_service.cli.operating import data_option, read_settings, redis_option
 from sidesway_service.cli.options import cores
 from sidesway_spec.errors import SideswayError
+
+if TYPE_CHECKING:
+    from sidesway_worker.settings import Settings
 
 
 @click.command()
@@ -33,6 +38,19 @@ def worker(data: Path | None, workers: int, redis_url: str | None) -> None:
         logging.getLogger(__name__).warning("%s is new. These workers serve only a service on it.", settings.data)
 
     os.environ.update(ONE_THREAD)
+    _wait_for_redis(settings)
     from sidesway_worker.pool import run_pool
 
     raise SystemExit(run_pool(settings, workers))
+
+
+def _wait_for_redis(settings: "Settings") -> None:
+    from sidesway_worker.blobs import open_blobs
+    from sidesway_worker.broker import queue_name
+    from sidesway_worker.redis_check import wait_for_redis
+    from sidesway_worker.store import JobStore
+
+    # A container's first process ignores a signal that has no handler. An exception could be lost in a finalizer.
+    earlier = signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
+    wait_for_redis(settings.redis_url, queue_name(JobStore(open_blobs(settings)).id))
+    signal.signal(signal.SIGTERM, earlier)

@@ -11,12 +11,14 @@ from http.client import HTTPConnection
 
 from sidesway_service.access import key_digests
 from sidesway_service.launch import COMMAND
-from sidesway_service.processes.embedded_redis import EmbeddedRedis, answers
+from sidesway_service.processes.embedded_redis import EmbeddedRedis
 from sidesway_service.processes.metrics_folder import metrics_folder
 from sidesway_service.processes.supervisor import Child, Supervisor
 from sidesway_spec.addresses import is_loopback
 from sidesway_spec.errors import SideswayError
 from sidesway_worker.blobs import open_blobs
+from sidesway_worker.broker import queue_name
+from sidesway_worker.redis_check import check_at_start
 from sidesway_worker.settings import ONE_THREAD, Settings
 from sidesway_worker.store import JobStore
 
@@ -28,13 +30,13 @@ def run_service(settings: Settings, host: str, port: int, workers: int, announce
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(host, port, has_keys=bool(key_digests(settings.api_keys))))
         # Opened here first, so that a folder that will not do is told of once, and plainly.
-        JobStore(open_blobs(settings))
+        store = JobStore(open_blobs(settings))
         embedded = None if settings.redis_url else EmbeddedRedis(settings.data)
         if embedded:
             stack.enter_context(embedded.reserved())
             settings = settings.model_copy(update={"redis_url": embedded.url})
-        elif not answers(settings.redis_url):
-            raise SideswayError("the Redis at the given URL does not answer")
+        else:
+            check_at_start(settings.redis_url, queue_name(store.id))
         os.environ.update(stack.enter_context(metrics_folder()))
         supervisor = stack.enter_context(Supervisor())
         if embedded:

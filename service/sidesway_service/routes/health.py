@@ -2,13 +2,13 @@
 
 from flask import Response
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
-from redis import RedisError
 from werkzeug.exceptions import ServiceUnavailable
 
 from sidesway_service.metrics import exposition
 from sidesway_service.problems import documented
 from sidesway_service.routes.exchange import blueprint, dispatcher, reply
 from sidesway_spec.api import Health
+from sidesway_worker.redis_check import RedisUnfit, check_rights, explained
 
 api = blueprint("health")
 
@@ -30,10 +30,12 @@ def get_readiness() -> Response:
     except OSError as error:
         faults.append(f"the store cannot be used ({error.strerror})")
     try:
-        if not dispatcher().board.live_workers():
-            faults.append("no worker is alive")
-    except RedisError:
-        faults.append("Redis does not answer")
+        with explained(dispatcher().redis):
+            check_rights(dispatcher().redis, dispatcher().queue)
+            if not dispatcher().board.live_workers():
+                faults.append("no worker is alive")
+    except RedisUnfit as fault:
+        faults.append(str(fault))
     if faults:
         raise ServiceUnavailable("; ".join(faults))
     return reply(Health(status="ok"))
