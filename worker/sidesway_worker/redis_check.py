@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import ssl
 import time
 from collections.abc import Iterator
@@ -150,7 +151,7 @@ def _explain_connection(error: RedisError, tls: bool) -> RedisUnfit:
     match cause:
         case ssl.SSLCertVerificationError():
             return RedisUnfit(f"Redis's certificate is not trusted: {cause.verify_message}")
-        case ssl.SSLError() if "ALERT" in str(cause.reason) and ("CERT" in cause.reason or "_CA" in cause.reason):
+        case ssl.SSLError() if re.search("alert.*(certificate|unknown ca)", _in_words(cause)):
             return RedisUnfit(f"Redis wants a client certificate that it trusts ({_in_words(cause)})")
         # A proxy with nothing behind it yet does the same, so these are not final.
         case ssl.SSLEOFError() | ConnectionResetError() | BrokenPipeError():
@@ -166,4 +167,5 @@ def _explain_connection(error: RedisError, tls: bool) -> RedisUnfit:
 
 
 def _in_words(error: ssl.SSLError) -> str:
-    return (error.reason or "a certificate or key cannot be loaded").lower().replace("_", " ")
+    reason = getattr(error, "reason", None) or "a certificate, key or cipher cannot be loaded"
+    return reason.lower().replace("_", " ")
