@@ -65,41 +65,43 @@ def test_waiting_and_running_jobs_cost_next_to_nothing_and_the_queue_has_a_limit
         for id in ids:
             api.delete(f"/v1/jobs/{id}")
         relay.seen.clear()
-        assert api.state(id := api.submit(long_job(240)), wait=80)["status"] == "succeeded"
+        id = api.submit(long_job(240))
+        assert api.state(id, wait=80)["status"] == "succeeded"
         seen = [(method, path) for method, path in relay.seen if id in path]
         chunks = sum(method == "PUT" and ".arrows" in path for method, path in seen)
         # A write and a read of each part, and what any job costs.
         assert chunks > 20 and len(seen) < 2 * chunks + 80
 
 
-class TestAStoreThatFailsOnlyOneThing:
-    @pytest.fixture(scope="class")
-    def api(self, relay, tmp_path_factory):
-        variables = {"SIDESWAY_STORE_URL": new_bucket(), "SIDESWAY_LEASE_SECONDS": "0.4"}
-        with service_with(tmp_path_factory.mktemp("setbacks"), variables, "--workers", 1) as (_, api):
-            yield api
+@pytest.fixture(scope="module")
+def api(relay, tmp_path_factory):
+    variables = {"SIDESWAY_STORE_URL": new_bucket(), "SIDESWAY_LEASE_SECONDS": "0.4"}
+    with service_with(tmp_path_factory.mktemp("setbacks"), variables, "--workers", 1) as (_, api):
+        yield api
 
-    @pytest.mark.parametrize(
-        ("answer", "cause"),
-        [(DENIED, "AccessDenied"), ((200, b""), "lacks 1 of the job's parts")],
-        ids=["refused", "lost"],
-    )
-    def test_ends_the_job_with_the_cause(self, api, relay, answer, cause):
-        relay.meddle = lambda method, path, headers: method == "PUT" and ".arrows" in path and answer
-        state = api.state(api.submit(MODAL), wait=60)
-        assert state["status"] == "failed"
-        assert f"no progress in {MOST_SETBACKS} tries" in state["error"] and cause in state["error"]
 
-    def test_but_a_job_waits_through_an_outage(self, api, relay):
-        begun = []
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [(DENIED, "AccessDenied"), ((200, b""), "lacks 1 of the job's parts")],
+    ids=["refused", "lost"],
+)
+def test_a_step_that_never_gets_anywhere_ends_its_job_with_the_cause(api, relay, answer, cause):
+    relay.meddle = lambda method, path, headers: method == "PUT" and ".arrows" in path and answer
+    state = api.state(api.submit(MODAL), wait=60)
+    assert state["status"] == "failed"
+    assert f"no progress in {MOST_SETBACKS} tries" in state["error"] and cause in state["error"]
 
-        def refuse_writes(method, path, headers):
-            begun.extend([path] * (method == "PUT" and ".arrows" in path))
-            return begun and method == "PUT" and DENIED
 
-        relay.meddle = refuse_writes
-        id = api.submit(MODAL)
-        until(lambda: len(begun) > MOST_SETBACKS + 1)
-        assert "held up" in api.state(id)["warnings"][-1]
-        relay.meddle = lambda *_: None
-        assert_exact(api, id, MODAL)
+def test_a_job_waits_through_an_outage(api, relay):
+    begun = []
+
+    def refuse_writes(method, path, headers):
+        begun.extend([path] * (method == "PUT" and ".arrows" in path))
+        return begun and method == "PUT" and DENIED
+
+    relay.meddle = refuse_writes
+    id = api.submit(MODAL)
+    until(lambda: len(begun) > MOST_SETBACKS + 1)
+    assert "held up" in api.state(id)["warnings"][-1]
+    relay.meddle = lambda *_: None
+    assert_exact(api, id, MODAL)

@@ -98,7 +98,8 @@ def test_a_checker_that_dies_costs_only_its_own_request(service):
 @pytest.mark.parametrize("chunked", [False, True])
 def test_a_body_of_exactly_the_limit_is_taken(service, chunked):
     api, _ = service
-    form = b'--b\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\nt (s),a (g)\n0,0\n1,1\n%b\r\n--b--\r\n'
+    form = b'--b\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n'
+    form += b"t (s),a (g)\n0,0\n1,1\n%b\r\n--b--\r\n"
     for extra, statuses in ((0, [200, 201]), (1, [413, 413])):
         bodies = {
             "/v1/validate": json.dumps(MODAL).encode().ljust(LIMIT + extra),

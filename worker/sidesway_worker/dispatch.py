@@ -17,12 +17,13 @@ from sidesway_spec.errors import InputError, SideswayError
 from sidesway_spec.frame import Frame
 from sidesway_spec.job import Job
 from sidesway_worker.blobs import is_full, open_blobs
-from sidesway_worker.board import Board, Progress, connect
-from sidesway_worker.broker import celery_app, send_step
+from sidesway_worker.board import Board, Progress
+from sidesway_worker.broker import celery_app, queue_name, send_step
 from sidesway_worker.notes import Outcome, Ticket, new_job_id
 from sidesway_worker.open_jobs import OpenJobs
 from sidesway_worker.outbox import Outbox
 from sidesway_worker.projects import DEFAULT, project_folder
+from sidesway_worker.redis_connection import connect
 from sidesway_worker.settings import Settings
 from sidesway_worker.states import Standing, job_state
 from sidesway_worker.store import JobStore
@@ -52,12 +53,10 @@ class Dispatcher:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.blobs = settings, open_blobs(settings)
         self.store = JobStore(self.blobs)
-        # Named for the store, so that a worker never gets a job whose files it cannot see.
-        queue = f"sidesway-{self.store.id}"
-        redis = connect(settings.redis_url)
-        self.board = Board(redis, queue, settings.lease_seconds, build())
-        self.timers, self.outbox = Timers(redis, queue), Outbox(self.blobs, redis, queue)
-        self.celery = celery_app(settings, queue)
+        self.redis, self.queue = connect(settings.redis_url), queue_name(self.store.id)
+        self.board = Board(self.redis, self.queue, settings.lease_seconds, build())
+        self.timers, self.outbox = Timers(self.redis, self.queue), Outbox(self.blobs, self.redis, self.queue)
+        self.celery = celery_app(settings, self.queue)
         self.open_jobs = OpenJobs(self.store, self.board, settings.lease_seconds)
         self.waiting = WaitingRoom(self.store, self.board)
 

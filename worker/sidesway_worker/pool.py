@@ -16,7 +16,6 @@ from celery.exceptions import SecurityWarning, TimeLimitExceeded, WorkerLostErro
 from sidesway_worker.attempts import Attempts
 from sidesway_worker.board import Lease
 from sidesway_worker.broker import STEP_TASK
-from sidesway_worker.bucket_check import open_checked_blobs
 from sidesway_worker.dispatch import Dispatcher, despite_redis
 from sidesway_worker.eviction import resist_eviction
 from sidesway_worker.foreman import Foreman
@@ -52,7 +51,6 @@ def run_pool(settings: Settings, workers: int) -> int:
     """Work until SIGTERM or Ctrl-C, finish the steps in hand, and give the exit status."""
     configure_logging(settings)
     resist_eviction()
-    open_checked_blobs(settings)
     dispatcher = Dispatcher(settings)
     worker, lookout = Worker(dispatcher), Lookout(dispatcher, workers)
     reconciler = Reconciler(dispatcher, workers, lookout.is_stalled)
