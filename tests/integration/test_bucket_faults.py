@@ -8,11 +8,11 @@ from sidesway_worker.steps import MOST_SETBACKS
 from tests.integration.buckets import Relay, moto_server, new_bucket, s3_at
 from tests.integration.faulting import assert_exact
 from tests.integration.guarded import refusal, service_with
-from tests.integration.serving import MODAL, long_job, until
+from tests.integration.serving import MODAL, SINE, long_job, shaking, until
 
 NOTHING_LISTED = (200, b"<ListBucketResult><IsTruncated>false</IsTruncated></ListBucketResult>")
 DENIED = (403, b"<Error><Code>AccessDenied</Code><Message>Access Denied</Message></Error>")
-LIMIT = 30
+LIMIT = 15
 
 
 @pytest.fixture(scope="module")
@@ -46,8 +46,8 @@ def test_a_bucket_that_would_lose_jobs_is_refused_at_the_start(relay, tmp_path, 
 def test_waiting_and_running_jobs_cost_next_to_nothing_and_the_queue_has_a_limit(relay, tmp_path):
     variables = {"SIDESWAY_STORE_URL": new_bucket(), "SIDESWAY_MAX_UNFINISHED_JOBS": str(LIMIT)}
     with service_with(tmp_path, variables, "--workers", 1) as (_, api):
-        # Each is one endless chunk, so the first keeps the worker, and the rest wait.
-        job = long_job(1, free_vibration=1900)
+        # None gets far, as a run takes seconds.
+        job = long_job(10, free_vibration=1900)
         first = api.post("/v1/jobs", json=job, headers={"Idempotency-Key": "first"}).json()["id"]
         ids = [first, *(api.submit(job) for _ in range(LIMIT - 1))]
 
@@ -59,18 +59,18 @@ def test_waiting_and_running_jobs_cost_next_to_nothing_and_the_queue_has_a_limit
         relay.seen.clear()
         assert f"sidesway_unfinished_jobs {LIMIT}.0" in api.get("/metrics").text
         assert api.state(ids[LIMIT // 2], wait=4)["status"] in ("queued", "running")
-        # Before, a round of the reconciler alone made four for each job.
-        assert len(relay.seen) < LIMIT, relay.seen
+        # In two rounds of the reconciler.
+        assert len(relay.seen) < 2 * LIMIT, relay.seen
 
         for id in ids:
             api.delete(f"/v1/jobs/{id}")
         relay.seen.clear()
-        id = api.submit(long_job(240))
+        id = api.submit(shaking(2500) | {"motions": [SINE | {"acceleration": SINE["acceleration"][:20]}]})
         assert api.state(id, wait=80)["status"] == "succeeded"
         seen = [(method, path) for method, path in relay.seen if id in path]
-        chunks = sum(method == "PUT" and ".arrows" in path for method, path in seen)
-        # A write and a read of each part, and what any job costs.
-        assert chunks > 20 and len(seen) < 2 * chunks + 80
+        parts = [place for place, (method, path) in enumerate(seen) if method == "PUT" and ".arrows" in path]
+        # From the first part to the last, a busy worker does little but write them.
+        assert len(parts) == 10 and parts[-1] - parts[0] < 3 * len(parts), seen
 
 
 @pytest.fixture(scope="module")

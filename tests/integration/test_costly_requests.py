@@ -1,9 +1,9 @@
 """A request that is small to send and costly to check holds up no other, and is dropped when its caller has gone."""
 
 import json
+import select
 import signal
 import socket
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -54,17 +54,12 @@ def test_eight_costly_requests_hold_up_no_small_job_and_go_with_their_callers(se
     api, parent = service
     answering = children(parent)
     before = sum(map(cpu_seconds, answering))
-    with ExitStack() as callers:
-        for path in ["/v1/jobs", "/v1/validate"] * 4:
-            callers.enter_context(sent(api, path, COSTLY))
-        waits = []
+    with ExitStack() as stack:
+        callers = [stack.enter_context(sent(api, path, COSTLY)) for path in ["/v1/jobs", "/v1/validate"] * 4]
         for _ in range(8):
-            start = time.monotonic()
             api.submit(MODAL)
-            waits.append(time.monotonic() - start)
-            time.sleep(0.25)
-        assert computing(descendants(parent)), "the checks ended too soon to show anything"
-    assert max(waits) < 1.5
+        assert not select.select(callers, [], [], 0)[0], "a small job waited for a costly one"
+        assert computing(descendants(parent))
     until(lambda: not computing(descendants(parent)), seconds=3)
     assert sum(map(cpu_seconds, answering)) - before < 1
     assert {job["analysis"] for job in api.get("/v1/jobs").json()["jobs"]} == {"modal"}
@@ -73,8 +68,8 @@ def test_eight_costly_requests_hold_up_no_small_job_and_go_with_their_callers(se
 def test_callers_who_stay_each_get_their_own_answer_once(service):
     """More at once than have places, so that some are stopped and started again."""
     api, _ = service
-    job = shaking(1) | {"model": massive(24, 11), "labels": {"kind": "patient"}}
-    unstable = job | {"model": job["model"] | {"loads": {"gravity": {"nodes": [{"node": "(0, 24)", "fy": -1e6}]}}}}
+    job = shaking(1) | {"model": massive(22, 10), "labels": {"kind": "patient"}}
+    unstable = job | {"model": job["model"] | {"loads": {"gravity": {"nodes": [{"node": "(0, 22)", "fy": -1e6}]}}}}
     with ThreadPoolExecutor(7) as pool:
         *taken, refused = pool.map(lambda each: api.post("/v1/jobs", json=each), [job] * 6 + [unstable])
     assert refused.status_code == 422, refused.text

@@ -59,7 +59,7 @@ def test_it_is_tried_again_until_it_is_taken_even_if_the_job_is_deleted(api, rec
 
     def answer(event):
         reply = answers[event["data"]["name"]].pop(0)
-        return reply or time.sleep(8) or (500, {})
+        return reply or time.sleep(6) or (500, {})
 
     receiver.answer = answer
     ids = {name: api.submit(MODAL | {"name": name}) for name in answers}

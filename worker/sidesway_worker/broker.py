@@ -55,6 +55,12 @@ def send_step(app: Celery, job: str, step: int) -> None:
         app.send_task(STEP_TASK, (job, step), ignore_result=True)
 
 
+def load_celery(app: Celery) -> None:
+    """What the first message would load, short of a connection, which a fork could not share."""
+    app.finalize()
+    _ = app.backend, app.amqp.router, app.connection_for_write().transport
+
+
 def celery_app(settings: Settings, queue: str) -> Celery:
     # The last resort, for a process so stuck that its own watch cannot end it.
     time_limit = 3 * settings.run_seconds + 600

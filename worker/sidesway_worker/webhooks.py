@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 _GLANCE_SECONDS = 0.2
 _AT_ONCE = 8
 # The first try is brief, so that the second comes within 10 s even if the receiver says nothing.
-_FIRST_TIMEOUT, _TIMEOUT = 7, 30
+_FIRST_TIMEOUT, _TIMEOUT = 5, 30
 _LONGEST_PAUSE = 3600
 _GIVE_UP_AFTER = timedelta(days=7)
 _FEWEST_TRIES = 20

@@ -22,6 +22,8 @@ _CONNECTION = "sidesway.checker"
 _STORING = "storing"
 _BLOCK_BYTES = 2**20
 _GLANCE_SECONDS = 0.03
+# A third of the share of a process that has not given way.
+_NICENESS = 5
 # Past this growth it is replaced, which gives the memory back.
 _MOST_GROWTH_BYTES = 300 * 2**20
 
@@ -80,6 +82,7 @@ class Checker:
 
     def __init__(self, connection: Connection) -> None:
         self._connection, self._storing, self._began = connection, False, 0.0
+        self._has_given_way = False
         try:
             self._process = psutil.Process(connection.recv())
             self._first_size = self._process.memory_info().rss
@@ -104,6 +107,13 @@ class Checker:
                 return None
         return reply
 
+    def give_way(self) -> None:
+        """Let cheaper requests have the processor first. That cannot be undone, so it takes no other request."""
+        if not self._has_given_way:
+            self._has_given_way = True
+            with suppress(psutil.Error):
+                self._process.nice(self._process.nice() + _NICENESS)
+
     def stop(self) -> Reply | None:
         """End the process, unless the request is already being stored. If so, give its reply."""
         try:
@@ -119,7 +129,7 @@ class Checker:
         """Whether it is worth another request. One that is idle has nothing to say, unless it has died."""
         with suppress(psutil.Error):
             growth = self._process.memory_info().rss - self._first_size
-            return growth < _MOST_GROWTH_BYTES and not self._connection.poll()
+            return growth < _MOST_GROWTH_BYTES and not (self._has_given_way or self._connection.poll())
         return False
 
     def close(self) -> None:

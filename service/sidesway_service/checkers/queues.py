@@ -12,6 +12,7 @@ from sidesway_service.checkers.checker import Call, Checker, Reply
 from sidesway_service.checkers.fork_server import ForkServer
 
 _MOST_IDLE = 4
+_SMALL_BYTES = 2**16
 _GLANCE_SECONDS = 0.25
 
 
@@ -20,36 +21,53 @@ class Abandoned(Exception):
 
 
 class _Level:
-    def __init__(self, seconds: float, places: int, most_bytes: float, smallest_first: bool = False) -> None:
-        """A request stays for `seconds` of processor time. One over `most_bytes` starts further down."""
-        self.seconds, self.most_bytes, self._free, self._smallest_first = seconds, most_bytes, places, smallest_first
-        self._changed, self._arrivals = threading.Condition(), itertools.count()
-        self._waiting: set[tuple[int, int]] = set()
+    def __init__(
+        self, seconds: float, places: int, most_bytes: float, spare_places: int = 0, newest_first: bool = False
+    ) -> None:
+        """A request stays for `seconds` of processor time. One over `most_bytes` starts further down.
 
-    def enter_at_once(self) -> bool:
+        Spare places are for small bodies alone. Such a one may be costly too, so it moves down as any other does.
+        With `newest_first`, a request need not wait for a whole burst that came before it.
+        """
+        self.seconds, self.most_bytes, self._spare_places = seconds, most_bytes, spare_places
+        self._free, self._changed, self._arrivals = (
+            places,
+            threading.Condition(),
+            itertools.count(step=-1 if newest_first else 1),
+        )
+        self._waiting: set[tuple[bool, int]] = set()
+
+    def enter_at_once(self, size: int) -> bool:
         with self._changed:
-            if entered := self._free > 0 and not self._waiting:
+            if entered := self._admits(self._turn(size)):
                 self._free -= 1
             return entered
 
     def enter(self, size: int, is_abandoned: Callable[[], bool]) -> None:
         with self._changed:
-            self._waiting.add(turn := (size * self._smallest_first, next(self._arrivals)))
+            self._waiting.add(turn := self._turn(size))
             try:
-                while not (self._free and turn == min(self._waiting)):
+                while not self._admits(turn):
                     self._changed.wait(_GLANCE_SECONDS)
                     if is_abandoned():
                         raise Abandoned
                 self._free -= 1
             finally:
                 self._waiting.remove(turn)
-                if self._free:
-                    self._changed.notify_all()
+                self._changed.notify_all()
 
     def leave(self) -> None:
         with self._changed:
             self._free += 1
             self._changed.notify_all()
+
+    def _turn(self, size: int) -> tuple[bool, int]:
+        """Whether it is barred from the spare places, and then its place in the queue."""
+        return not (self._spare_places and size <= _SMALL_BYTES), next(self._arrivals)
+
+    def _admits(self, turn: tuple[bool, int]) -> bool:
+        spare = 0 if turn[0] else self._spare_places
+        return self._free + spare > 0 and turn <= min(self._waiting, default=turn)
 
 
 class Checkers:
@@ -60,8 +78,9 @@ class Checkers:
         self._idle: list[Checker] = []
         # Reading a body takes many times its size in memory, so few large ones are read at once.
         self._levels = [
-            _Level(0.25, places=8, most_bytes=4 * 2**20, smallest_first=True),
-            _Level(5, places=2, most_bytes=32 * 2**20),
+            _Level(0.25, places=2, most_bytes=4 * 2**20, spare_places=4, newest_first=True),
+            _Level(1, places=1, most_bytes=4 * 2**20, spare_places=2, newest_first=True),
+            _Level(5, places=1, most_bytes=32 * 2**20),
             _Level(math.inf, places=1, most_bytes=math.inf),
         ]
 
@@ -83,10 +102,13 @@ class Checkers:
 
         level.enter(call.size, is_abandoned)
         try:
-            checker = self._take()
+            checker = self._take(call.size)
+            if level is not self._levels[0]:
+                checker.give_way()
             checker.begin(call)
             while not (reply := checker.reply_within(level.seconds, is_unwanted)):
-                if is_abandoned() or not levels[0].enter_at_once():
+                checker.give_way()
+                if is_abandoned() or not levels[0].enter_at_once(call.size):
                     reply = checker.stop()
                     break
                 level.leave()
@@ -100,9 +122,10 @@ class Checkers:
             if checker:
                 checker.close()
 
-    def _take(self) -> Checker:
+    def _take(self, size: int) -> Checker:
         with self._lock:
-            while self._idle:
+            # A new one's first request costs three times as much, so the last is kept for a small body.
+            while len(self._idle) > (size > _SMALL_BYTES):
                 if (checker := self._idle.pop()).is_fit():
                     return checker
                 checker.close()

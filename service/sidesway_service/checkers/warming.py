@@ -6,10 +6,13 @@ from sidesway_spec.api import JobState
 from sidesway_spec.documents import read_document
 from sidesway_spec.job import Job
 from sidesway_spec.validation import validate
+from sidesway_worker.broker import load_celery
+from sidesway_worker.dispatch import Dispatcher
 
 
-def warm_checks() -> None:
+def warm_checks(dispatcher: Dispatcher) -> None:
     """The example has rolled shapes and derived hinges, whose tables and modules load on first use."""
     example = find_example("sac-three-storey").job
     check_job(resolve(validate(Job, read_document(example)), folder=example.parent)[0])
     JobState.model_rebuild()
+    load_celery(dispatcher.celery)

@@ -60,7 +60,7 @@ class _Server(BaseApplication):
 
     def load(self) -> Flask:
         app = create_app(Settings())
-        warm_checks()
+        warm_checks(app.extensions["dispatcher"])
         # Checking a job takes the kernels too.
         load_solver()
         return app
