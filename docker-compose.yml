@@ -25,6 +25,10 @@ x-settings: &settings
   SIDESWAY_LEASE_SECONDS: ${SIDESWAY_LEASE_SECONDS:-}
   SIDESWAY_RUN_SECONDS: ${SIDESWAY_RUN_SECONDS:-}
   SIDESWAY_RETENTION_DAYS: ${SIDESWAY_RETENTION_DAYS:-}
+  SIDESWAY_UPLOAD_RETENTION_DAYS: ${SIDESWAY_UPLOAD_RETENTION_DAYS:-}
+  SIDESWAY_WEBHOOK_URL: ${SIDESWAY_WEBHOOK_URL:-}
+  SIDESWAY_WEBHOOK_SECRET: ${SIDESWAY_WEBHOOK_SECRET:-}
+  SIDESWAY_PATH_PREFIX: ${SIDESWAY_PATH_PREFIX:-}
 
 services:
   api:
@@ -32,8 +36,10 @@ services:
     command: [sidesway, serve, --host, 0.0.0.0, --port, "8000", --workers, "0"]
     environment:
       <<: *settings
-      # Required: without a key, the API refuses to start on this address.
+      # One of these two is required: without a key, the API refuses to start on this address.
       SIDESWAY_API_KEYS: ${SIDESWAY_API_KEYS:-}
+      SIDESWAY_PROJECTS: ${SIDESWAY_PROJECTS:-}
+      SIDESWAY_MAX_UNFINISHED_JOBS: ${SIDESWAY_MAX_UNFINISHED_JOBS:-}
       SIDESWAY_MAX_BODY_BYTES: ${SIDESWAY_MAX_BODY_BYTES:-}
     ports:
       # It speaks plain HTTP, so put a proxy with TLS in front of it.

@@ -23,6 +23,8 @@ BENCHMARKS = [
     "start",
     "throughput",
     "latency",
+    "costly_requests",
+    "bucket_requests",
     "job_size",
     "feeding",
     "job_list",

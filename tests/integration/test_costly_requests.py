@@ -3,36 +3,19 @@
 import json
 import select
 import signal
-import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
 
+from tests.integration.costly import COSTLY, massive, sent
 from tests.integration.faulting import computing, cpu_seconds, linux_only, send
 from tests.integration.guarded import service_with
-from tests.integration.serving import MODAL, PORTAL, children, descendants, shaking, until
+from tests.integration.serving import MODAL, children, descendants, shaking, until
 
 pytestmark = linux_only
 
 LIMIT = 400_000
-
-
-def massive(storeys, bays):
-    """With mass at every node, so that its modes take long to find."""
-    grid = [(bay, level) for level in range(storeys + 1) for bay in range(bays + 1)]
-    links = [((b, l - 1), (b, l)) for b, l in grid if l] + [((b - 1, l), (b, l)) for b, l in grid if b and l]
-    free, fixed = {"mass": {"x": 2, "y": 2, "rz": 1}}, {"fix": ["x", "y", "rz"]}
-    return {key: PORTAL[key] for key in ("units", "materials", "sections", "damping")} | {
-        "nodes": [{"id": str(at), "x": 6 * at[0], "y": 4 * at[1]} | (free if at[1] else fixed) for at in grid],
-        "members": [
-            {"id": id, "nodes": list(map(str, ends)), "material": "steel", "section": "W"}
-            for id, ends in enumerate(links)
-        ],
-    }
-
-
-COSTLY = shaking(1) | {"model": massive(45, 17)}
 
 
 @pytest.fixture(scope="module")
@@ -41,13 +24,6 @@ def service(tmp_path_factory):
     with service_with(folder, {"SIDESWAY_MAX_BODY_BYTES": str(LIMIT)}, "--workers", 0) as (process, api):
         (parent,) = children(process.pid, "processes.api")
         yield api, parent
-
-
-def sent(api, path, job):
-    body, caller = json.dumps(job).encode(), socket.create_connection((api.base_url.host, api.base_url.port), 30)
-    head = f"POST {path} HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(body)}\r\n\r\n"
-    caller.sendall(head.encode() + body)
-    return caller
 
 
 def test_eight_costly_requests_hold_up_no_small_job_and_go_with_their_callers(service):
