@@ -34,6 +34,7 @@ services:
       <<: *settings
       # Required: without a key, the API refuses to start on this address.
       SIDESWAY_API_KEYS: ${SIDESWAY_API_KEYS:-}
+      SIDESWAY_PATH_PREFIX: ${SIDESWAY_PATH_PREFIX:-}
       SIDESWAY_MAX_BODY_BYTES: ${SIDESWAY_MAX_BODY_BYTES:-}
     ports:
       # It speaks plain HTTP, so put a proxy with TLS in front of it.

@@ -4,6 +4,7 @@ from flask import Flask
 
 from sidesway_service.access import guard
 from sidesway_service.openapi import describe, routed_app
+from sidesway_service.path_prefix import serve_under_prefix
 from sidesway_service.problems import handle_errors
 from sidesway_service.routes import docs, page
 from sidesway_service.turns import end_turn
@@ -21,4 +22,5 @@ def create_app(settings: Settings) -> Flask:
     guard(app, settings.api_keys)
     app.teardown_request(end_turn)
     handle_errors(app)
+    serve_under_prefix(app, settings.path_prefix)
     return app

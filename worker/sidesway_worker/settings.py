@@ -8,6 +8,8 @@ from urllib.parse import parse_qs, unquote, urlsplit
 from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from sidesway_spec.addresses import plain_path
+
 # A worker takes one core, and threads would change the order of sums. These count only before NumPy loads.
 ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
@@ -33,6 +35,8 @@ class Settings(BaseSettings):
     max_body_bytes: PositiveInt = 256 * 2**20
     api_keys: SecretStr = SecretStr("")
     """Comma-separated. Without any, the service listens on loopback only."""
+    path_prefix: str = ""
+    """The path at which a proxy shows the service, such as `/sidesway`."""
     log_format: Literal["auto", "json", "text"] = "auto"
     """`auto` is text on a terminal, and JSON elsewhere."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -43,6 +47,13 @@ class Settings(BaseSettings):
     @classmethod
     def _in_any_case(cls, word: str) -> str:
         return word.lower()
+
+    @field_validator("path_prefix")
+    @classmethod
+    def _is_a_plain_path(cls, text: str) -> str:
+        if not (path := plain_path(text)) and text not in ("", "/"):
+            raise ValueError("it should be a plain path, such as /sidesway")
+        return path
 
     @field_validator("store_url")
     @classmethod

@@ -3,12 +3,13 @@
 from flask import Blueprint, Response
 
 from sidesway_service import web
+from sidesway_service.path_prefix import page_root
 
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
-_TAGS = {"css": '<link rel="stylesheet" href="/static/{}">', "js": '<script defer src="/static/{}"></script>'}
+_TAGS = {"css": '<link rel="stylesheet" href="{}">', "js": '<script defer src="{}"></script>'}
 
 api = Blueprint("page", __name__, static_folder=web.FOLDER, static_url_path="/static")
 
@@ -18,8 +19,9 @@ api = Blueprint("page", __name__, static_folder=web.FOLDER, static_url_path="/st
 @api.get("/jobs")
 @api.get("/jobs/<id>")
 def get_page(id: str = "") -> str:
-    tags = (_TAGS[name.rpartition(".")[2]].format(name) for name in (*web.SHARED, *web.PAGE))
-    return (web.FOLDER / "index.html").read_text(encoding="utf-8").replace("<!-- files -->", "\n".join(tags))
+    root, page = page_root(), (web.FOLDER / "index.html").read_text(encoding="utf-8")
+    tags = (_TAGS[name.rpartition(".")[2]].format(f"{root}/static/{name}") for name in (*web.SHARED, *web.PAGE))
+    return page.replace("{root}", root).replace("<!-- files -->", "\n".join(tags))
 
 
 @api.after_request

@@ -34,6 +34,7 @@ SHARED = [
 
 # For the page alone.
 PAGE = [
+    "addresses.js",
     "api.js",
     "run.css",
     "player.js",

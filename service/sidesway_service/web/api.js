@@ -14,7 +14,7 @@
     }
     let response;
     try {
-      response = await fetch(path, { method, headers, body, signal });
+      response = await fetch(Sidesway.address(path), { method, headers, body, signal });
     } catch (error) {
       throw signal?.aborted ? error : refusal("The service does not answer.", 0);
     }

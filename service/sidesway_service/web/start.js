@@ -2,7 +2,7 @@
 "use strict";
 
 (() => {
-  const { el, api, views } = Sidesway;
+  const { el, address, api, views } = Sidesway;
   const { ask, failure, field, notice } = Sidesway.widgets;
   const forget = document.getElementById("forget-key");
   let asking = null;
@@ -28,8 +28,8 @@
   // By this time every script has run, in whatever order they are listed.
   document.addEventListener("DOMContentLoaded", () => {
     const main = document.querySelector("main");
-    const [, section, id] = location.pathname.split("/");
-    document.querySelector(`nav a[href="/${section}"]`).ariaCurrent = "page";
+    const [, section = "", id] = Sidesway.ownPath().split("/");
+    [...document.querySelectorAll("nav a")].find((link) => link.pathname === address(`/${section}`)).ariaCurrent = "page";
     views[id ? "job" : section || "examples"](main, id).catch((error) => main.append(failure(error)));
   });
 })();

@@ -2,7 +2,7 @@
 "use strict";
 
 (() => {
-  const { el, format, api } = Sidesway;
+  const { el, address, format, api } = Sidesway;
   const { count } = Sidesway.results;
 
   const ANALYSES = {
@@ -90,7 +90,7 @@
       el("progress", { value: done, max: total, "aria-label": "Runs done" }),
       ` ${format(done)} of ${count(total, "run")}`,
     ],
-    submit: async (job) => location.assign(`/jobs/${(await api.post("/v1/jobs", job)).id}`),
+    submit: async (job) => location.assign(address(`/jobs/${(await api.post("/v1/jobs", job)).id}`)),
     /** Gives whether the job is gone. */
     async deleteJob(job) {
       const warning = el("p", {}, `“${jobName(job)}” and its results will be removed for good.`);

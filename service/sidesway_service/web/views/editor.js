@@ -2,7 +2,7 @@
 "use strict";
 
 (() => {
-  const { el, api, jsonText, widgets } = Sidesway;
+  const { el, address, api, jsonText, widgets } = Sidesway;
   const { action, ask, count, notice } = widgets;
   const { at } = jsonText;
   const DRAFT = "sidesway-draft";
@@ -37,7 +37,7 @@
     try {
       sessionStorage.setItem(DRAFT, text);
       // Or a reload would fetch the original again.
-      history.replaceState(null, "", "/editor");
+      history.replaceState(null, "", address("/editor"));
       return true;
     } catch {
       sessionStorage.removeItem(DRAFT);

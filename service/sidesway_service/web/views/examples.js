@@ -2,7 +2,7 @@
 "use strict";
 
 (() => {
-  const { el, api } = Sidesway;
+  const { el, address, api } = Sidesway;
   const { action, analysisName, submit } = Sidesway.widgets;
   const FIRST = ["checks", "portal", "suite", "ida"];
   const rank = ({ name }) => (FIRST.includes(name) ? FIRST.indexOf(name) : FIRST.length);
@@ -27,7 +27,7 @@
         "div",
         { class: "row" },
         action("Run", messages, run, { class: "primary", "aria-label": `Run: ${about}` }),
-        el("a", { class: "button", href: `/editor?${new URLSearchParams({ example: name })}`, "aria-label": `Edit: ${about}` }, "Edit"),
+        el("a", { class: "button", href: address(`/editor?${new URLSearchParams({ example: name })}`), "aria-label": `Edit: ${about}` }, "Edit"),
       ),
     );
   }

@@ -2,7 +2,7 @@
 "use strict";
 
 (() => {
-  const { el, api, widgets } = Sidesway;
+  const { el, address, api, widgets } = Sidesway;
   const { action, count, failure, isOpen, jobName, notice } = widgets;
   const FORMATS = { csv: "CSV", parquet: "Parquet", json: "JSON" };
 
@@ -58,7 +58,7 @@
 
   function showMissing(main) {
     document.title = "No such job · Sidesway";
-    const advice = el("p", {}, "It may have been deleted, or have expired. ", el("a", { href: "/jobs" }, "See the list of jobs"), ".");
+    const advice = el("p", {}, "It may have been deleted, or have expired. ", el("a", { href: address("/jobs") }, "See the list of jobs"), ".");
     main.replaceChildren(el("h1", {}, "No such job"), advice);
   }
 
@@ -68,14 +68,14 @@
     const cancel = action("Cancel", messages, () => api.post(job.links.cancel));
     const saveReport = () => api.download(`${job.links.self}/report.html`, `report-${job.id.slice(-8)}.html`);
     const report = action("Download report", messages, saveReport, { class: "primary" });
-    const remove = action("Delete", messages, async () => (await widgets.deleteJob(job)) && location.replace("/jobs"));
+    const remove = action("Delete", messages, async () => (await widgets.deleteJob(job)) && location.replace(address("/jobs")));
     const about = `${widgets.analysisName(job.analysis)} · ${widgets.when(job.created_at)}`;
     main.append(
       el(
         "div",
         { class: "row heading" },
         el("div", { class: "grow" }, el("h1", {}, jobName(job)), el("div", { class: "row muted" }, badges, about)),
-        el("div", { class: "row" }, report, cancel, el("a", { class: "button", href: `/editor?copy=${job.id}` }, "Edit a copy"), remove),
+        el("div", { class: "row" }, report, cancel, el("a", { class: "button", href: address(`/editor?copy=${job.id}`) }, "Edit a copy"), remove),
       ),
       messages,
       trouble,

@@ -2,7 +2,7 @@
 "use strict";
 
 (() => {
-  const { el, api, widgets } = Sidesway;
+  const { el, address, api, widgets } = Sidesway;
   const { action, failure, field, isOpen, jobName } = widgets;
   const PAGE_SIZE = 50;
   const HEADINGS = ["Frame", "Analysis", "Status", "Verdict", "Progress", "Created"];
@@ -33,7 +33,7 @@
     const node = el(
       "tr",
       { "data-job": job.id },
-      el("td", {}, el("a", { href: `/jobs/${job.id}` }, jobName(job))),
+      el("td", {}, el("a", { href: address(`/jobs/${job.id}`) }, jobName(job))),
       el("td", {}, widgets.analysisName(job.analysis)),
       [status, verdict, progress],
       el("td", { class: "muted" }, widgets.when(job.created_at)),
@@ -70,7 +70,7 @@
       table.hidden = !jobs.length;
       empty.textContent = jobs.length ? "" : location.search ? "No job matches." : "No jobs yet. Run an example to start.";
       older.hidden = !links.next;
-      if (links.next) older.href = `/jobs${new URL(links.next, location).search}`;
+      if (links.next) older.href = address(`/jobs${new URL(links.next, location).search}`);
     }
 
     async function refresh() {
@@ -86,7 +86,7 @@
     }
 
     const form = filters(new URLSearchParams(location.search), (query) => {
-      history.replaceState(null, "", query.size ? `/jobs?${query}` : "/jobs");
+      history.replaceState(null, "", address(query.size ? `/jobs?${query}` : "/jobs"));
       refresh();
     });
     main.append(el("h1", {}, "Jobs"), messages, trouble, el("section", { class: "card" }, form, table, empty), older);
