@@ -1,6 +1,7 @@
 """Requests to a service: its key, its refusals as the library's errors, and patience with its outages."""
 
 import os
+import ssl
 import time
 import weakref
 from collections.abc import Callable, Iterator
@@ -47,7 +48,9 @@ class Connection:
         headers = {"Authorization": f"Bearer {key}"} if key else {}
         # A proxy named in the environment cannot reach this machine's own loopback.
         here = is_loopback(host) or host in ("0.0.0.0", "::")
-        self._http = httpx.Client(base_url=self.url, headers=headers, timeout=_TIMEOUT, trust_env=not here)
+        self._http = httpx.Client(
+            base_url=self.url, headers=headers, timeout=_TIMEOUT, verify=_certificates(url), trust_env=not here
+        )
         self._close = weakref.finalize(self, self._http.close)
         self._reached = False
 
@@ -123,6 +126,14 @@ def _object(reply: httpx.Response) -> dict[str, Any]:
     except ValueError:
         return {}
     return content if isinstance(content, dict) else {}
+
+
+def _certificates(url: str) -> ssl.SSLContext:
+    """Those that the environment names, on loopback too. Plain HTTP should not fail over them."""
+    try:
+        return httpx.create_ssl_context(trust_env=httpx.URL(url).scheme == "https")
+    except OSError as error:
+        raise InputError(f"the certificates in SSL_CERT_FILE cannot be read: {error.strerror}") from None
 
 
 def _host(url: str) -> str:
