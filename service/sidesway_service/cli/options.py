@@ -1,11 +1,13 @@
 """The kinds of argument that several commands take."""
 
+import math
 import os
 from collections.abc import Callable
 from pathlib import Path
 
 import click
 
+from sidesway_service.cli.cpu_quota import cpu_quota
 from sidesway_spec.units import IN_G
 
 FILE = click.Path(dir_okay=False, path_type=Path)
@@ -14,7 +16,9 @@ EXISTING_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """A container sees all of its host's cores, but may only get the time of a few."""
+    seen = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(seen, cpu_quota()))
 
 
 def record_files(command: Callable[..., None]) -> Callable[..., None]:
