@@ -1,6 +1,7 @@
 """The API's description. To refresh its file: python -m sidesway_service.openapi > api_spec/openapi.json"""
 
 import json
+from typing import Any
 
 from flask_openapi import Info, OpenAPI
 from pydantic.json_schema import models_json_schema
@@ -8,6 +9,7 @@ from pydantic.json_schema import models_json_schema
 from sidesway_service.access import GUARDED
 from sidesway_service.problems import documented, refuse_parameters
 from sidesway_service.routes import drafts, health, jobs, models, motions, reports, results, runs, suites
+from sidesway_service.table_schemas import row_schemas
 from sidesway_spec import __version__
 from sidesway_spec.api import Problem
 from sidesway_spec.job import Job
@@ -40,7 +42,8 @@ def describe(app: OpenAPI) -> str:
     _, bodies = models_json_schema(
         [(Job, "validation"), (Suite, "validation")], ref_template="#/components/schemas/{model}"
     )
-    document["components"]["schemas"] = dict(sorted((document["components"]["schemas"] | bodies["$defs"]).items()))
+    schemas = document["components"]["schemas"] | bodies["$defs"] | row_schemas()
+    document["components"]["schemas"] = {name: _with_defaults_in_words(schemas[name]) for name in sorted(schemas)}
     for path, operations in document["paths"].items():
         guarded = path.startswith(GUARDED)
         for operation in operations.values():
@@ -52,6 +55,20 @@ def describe(app: OpenAPI) -> str:
                 # The empty choice is for a service that has no keys.
                 operation["security"] = [{"key": []}, {}]
     return json.dumps(document, indent=1)
+
+
+def _with_defaults_in_words(schema: dict[str, Any]) -> dict[str, Any]:
+    """openapi-typescript takes a key that has a `default` for one that must be given."""
+
+    def in_words(key: dict[str, Any]) -> dict[str, Any]:
+        key = dict(key)
+        if (default := key.pop("default", None)) is not None:
+            key["description"] = f"{key.get('description', '')} Default: `{json.dumps(default)}`.".lstrip()
+        return key
+
+    if "properties" not in schema:
+        return schema
+    return schema | {"properties": {name: in_words(key) for name, key in schema["properties"].items()}}
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The tables of a collapse study."""
 
-from sidesway_spec.tables.columns import COUNT, FORCE, LENGTH, RATIO, SECONDS, TEXT, G, TableColumns, number
+from sidesway_spec.tables.columns import COUNT, FORCE, LENGTH, NAME, RATIO, SECONDS, G, TableColumns, number
 
 TABLES: TableColumns = {
     "fragility": {
@@ -14,7 +14,7 @@ TABLES: TableColumns = {
     },
     "ida_curves": {"peak_drift_ratio": RATIO, "p16": G, "median": G, "p84": G},
     "collapse_margin": {
-        "check": TEXT,
+        "check": NAME,
         **dict.fromkeys(("code_period", "first_period"), SECONDS),
         **dict.fromkeys(("weight", "peak_base_shear"), FORCE),
         **dict.fromkeys(("yield_displacement", "ultimate_displacement"), LENGTH),
@@ -23,5 +23,5 @@ TABLES: TableColumns = {
         "censored": COUNT,
         **dict.fromkeys(("cmr", "ssf", "acmr", "beta_records", "beta_total", "acceptable_acmr"), RATIO),
     },
-    "margin_pushover": {"check": TEXT, "displacement": LENGTH, "base_shear": FORCE},
+    "margin_pushover": {"check": NAME, "displacement": LENGTH, "base_shear": FORCE},
 }

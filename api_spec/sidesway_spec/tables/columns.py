@@ -9,6 +9,8 @@ class Column(NamedTuple):
     type: pa.DataType
     unit: str = ""
     """`{force}` and `{length}` stand for the model's."""
+    nullable: bool = True
+    """Whether a row may lack it. In JSON an infinite number is null too."""
 
 
 def number(unit: str) -> Column:
@@ -18,6 +20,9 @@ def number(unit: str) -> Column:
 TEXT = Column(pa.string())
 FLAG = Column(pa.bool_())
 COUNT = Column(pa.int64(), "1")
+# These say what a row is about, so every row has them.
+NAME = TEXT._replace(nullable=False)
+INDEX = COUNT._replace(nullable=False)
 RATIO = number("1")
 SECONDS = number("s")
 RADIANS = number("rad")
@@ -33,6 +38,6 @@ MIXED = number("as in unit")
 HINGE_DEFORMATION = number("rad or {length}")
 HINGE_FORCE = number("{force}*{length} or {force}")
 
-HINGE = {"member": TEXT, "location": TEXT}
+HINGE = {"member": NAME, "location": NAME}
 
 TableColumns = dict[str, dict[str, Column]]

@@ -3,11 +3,11 @@
 from typing import get_args
 
 from sidesway_spec.analyses.base import Geometry
-from sidesway_spec.tables.columns import COUNT, MIXED, RATIO, TEXT, Column, TableColumns
+from sidesway_spec.tables.columns import COUNT, MIXED, NAME, RATIO, TEXT, Column, TableColumns
 
 GEOMETRIES: tuple[Geometry, ...] = get_args(Geometry)
 
-_ROW = {"run": COUNT, "case": TEXT, "quantity": TEXT, "subject": TEXT, "unit": TEXT}
+_ROW = {"run": COUNT, "case": TEXT, "quantity": NAME, "subject": TEXT, "unit": TEXT}
 
 
 def _each(column: Column, suffix: str = "") -> dict[str, Column]:
@@ -18,7 +18,7 @@ _SIDE_BY_SIDE = _ROW | _each(MIXED) | _each(RATIO, "_difference") | {"note": TEX
 
 TABLES: TableColumns = {
     "comparison_summary": {
-        "quantity": TEXT,
+        "quantity": NAME,
         "verdict": TEXT,
         "reference": TEXT,
         **_each(RATIO, "_difference"),
@@ -29,7 +29,7 @@ TABLES: TableColumns = {
     "comparison_largest": _SIDE_BY_SIDE,
     "identification": {
         "rank": COUNT,
-        "geometry": TEXT,
+        "geometry": NAME,
         "verdict": TEXT,
         "misfit": RATIO,
         "message": TEXT,

@@ -1,10 +1,10 @@
 """The tables that describe and scale motions."""
 
-from sidesway_spec.tables.columns import COUNT, FLAG, LENGTH, RATIO, SECONDS, TEXT, VELOCITY, G, TableColumns
+from sidesway_spec.tables.columns import COUNT, FLAG, LENGTH, NAME, RATIO, SECONDS, VELOCITY, G, TableColumns
 
 TABLES: TableColumns = {
     "spectra": {
-        "motion": TEXT,
+        "motion": NAME,
         "period": SECONDS,
         "damping": RATIO,
         "sa": G,
@@ -15,6 +15,6 @@ TABLES: TableColumns = {
         "rotd50": G,
         "rotd100": G,
     },
-    "scale_factors": {"motion": TEXT, "selected": FLAG, "factor": RATIO, "pga": G, "misfit": RATIO, "rank": COUNT},
+    "scale_factors": {"motion": NAME, "selected": FLAG, "factor": RATIO, "pga": G, "misfit": RATIO, "rank": COUNT},
     "spectrum_fit": {"period": SECONDS, "target": G, "mean": G, "ratio": RATIO, "least": G, "most": G},
 }

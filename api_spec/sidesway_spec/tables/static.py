@@ -6,8 +6,10 @@ from sidesway_spec.tables.columns import (
     HINGE,
     HINGE_DEFORMATION,
     HINGE_FORCE,
+    INDEX,
     LENGTH,
     MOMENT,
+    NAME,
     RADIANS,
     RATIO,
     TEXT,
@@ -15,15 +17,15 @@ from sidesway_spec.tables.columns import (
     number,
 )
 
-_NODE_FORCES = {"case": TEXT, "node": TEXT, "fx": FORCE, "fy": FORCE, "mz": MOMENT}
+_NODE_FORCES = {"case": NAME, "node": NAME, "fx": FORCE, "fy": FORCE, "mz": MOMENT}
 
 TABLES: TableColumns = {
-    "buckling_modes": {"mode": COUNT, "load_factor": RATIO, "member": TEXT},
-    "load_cases": {"case": TEXT, "status": TEXT, "load_factor": RATIO, "message": TEXT},
-    "displacements": {"case": TEXT, "node": TEXT, "ux": LENGTH, "uy": LENGTH, "rz": RADIANS},
+    "buckling_modes": {"mode": INDEX, "load_factor": RATIO, "member": TEXT},
+    "load_cases": {"case": NAME, "status": NAME, "load_factor": RATIO, "message": TEXT},
+    "displacements": {"case": NAME, "node": NAME, "ux": LENGTH, "uy": LENGTH, "rz": RADIANS},
     "storey_drifts": {
-        "case": TEXT,
-        "floor": TEXT,
+        "case": NAME,
+        "floor": NAME,
         "displacement": LENGTH,
         "drift_ratio": RATIO,
         "column_drift_ratio": RATIO,
@@ -31,8 +33,8 @@ TABLES: TableColumns = {
     "reactions": _NODE_FORCES,
     "equivalent_loads": _NODE_FORCES,
     "member_forces": {
-        "case": TEXT,
-        "member": TEXT,
+        "case": NAME,
+        "member": NAME,
         "axial": FORCE,
         "shear_i": FORCE,
         "moment_i": MOMENT,
@@ -40,7 +42,7 @@ TABLES: TableColumns = {
         "moment_j": MOMENT,
         "span_moment_ratio": RATIO,
     },
-    "hinge_states": {"case": TEXT, **HINGE, "deformation": HINGE_DEFORMATION, "force": HINGE_FORCE},
+    "hinge_states": {"case": NAME, **HINGE, "deformation": HINGE_DEFORMATION, "force": HINGE_FORCE},
     "hinge_parameters": {
         **HINGE,
         "law": TEXT,
@@ -60,6 +62,6 @@ TABLES: TableColumns = {
         "axial_ratio": RATIO,
         "extrapolated": TEXT,
     },
-    "curve": {"step": COUNT, "load_factor": RATIO, "base_shear": FORCE, "displacement": LENGTH},
-    "events": {**HINGE, "kind": TEXT, "load_factor": RATIO, "displacement": LENGTH, "step": COUNT},
+    "curve": {"step": INDEX, "load_factor": RATIO, "base_shear": FORCE, "displacement": LENGTH},
+    "events": {**HINGE, "kind": NAME, "load_factor": RATIO, "displacement": LENGTH, "step": COUNT},
 }

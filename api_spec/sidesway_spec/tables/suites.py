@@ -1,11 +1,11 @@
 """The tables that sum up a suite, and judge it."""
 
-from sidesway_spec.tables.columns import COUNT, FLAG, MIXED, RATIO, TEXT, G, TableColumns
+from sidesway_spec.tables.columns import COUNT, FLAG, MIXED, NAME, RATIO, TEXT, G, TableColumns
 
 TABLES: TableColumns = {
     "statistics": {
-        "table": TEXT,
-        "column": TEXT,
+        "table": NAME,
+        "column": NAME,
         "subject": TEXT,
         "scale": RATIO,
         "intensity": G,
@@ -15,15 +15,15 @@ TABLES: TableColumns = {
         **dict.fromkeys(("mean", "median", "p16", "p84", "max"), MIXED),
         "unit": TEXT,
     },
-    "capacities": {"motion": TEXT, "intensity": G, "censored": FLAG, "scale": RATIO, "status": TEXT, "message": TEXT},
+    "capacities": {"motion": NAME, "intensity": G, "censored": FLAG, "scale": RATIO, "status": TEXT, "message": TEXT},
     "checks": {
-        "check": TEXT,
+        "check": NAME,
         "subject": TEXT,
         "demand": MIXED,
         "limit": MIXED,
         "ratio": RATIO,
         "unit": TEXT,
-        "verdict": TEXT,
+        "verdict": NAME,
         "basis": TEXT,
     },
 }
