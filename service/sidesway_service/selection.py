@@ -3,7 +3,8 @@
 import re
 import reprlib
 from collections.abc import Iterator
-from typing import BinaryIO
+from copy import copy
+from typing import BinaryIO, Self
 
 import numpy as np
 import pyarrow as pa
@@ -24,6 +25,8 @@ class Selection:
         names = whole.names if columns is None else _names(columns, whole.names)
         self.schema = pa.schema(map(whole.field, names), whole.metadata)
         self._groups = list(range(self._table.num_row_groups))
+        self.group: int | None = None
+        """The row group that `batches` is reading, if any."""
         self._spans = None
         if runs is not None:
             if _RUN not in whole.names:
@@ -33,18 +36,26 @@ class Selection:
             self._spans = _spans(runs, max([total_runs - 1, *(last for _, last in held)]))
             self._groups = [group for group in self._groups if self._wants(*held[group])]
 
+    def only(self, group: int) -> Self:
+        """What this has of one row group."""
+        part = copy(self)
+        part._groups = [group]
+        return part
+
     def batches(self, rows: int) -> Iterator[pa.RecordBatch]:
         """None is empty, nor longer than `rows`."""
         names = self.schema.names
         read = names if self._spans is None or _RUN in names else [*names, _RUN]
         # One row group at a time: asked for them all, Arrow reads ahead through the whole file.
         for group in self._groups:
+            self.group = group
             for batch in self._table.iter_batches(rows, [group], read, use_threads=False):
                 if self._spans is not None:
                     runs = batch[_RUN].fill_null(-1).to_numpy()
                     batch = batch.filter(self._wants(runs, runs))
                 if len(batch):
                     yield batch.select(names)
+        self.group = None
 
     def _runs_in(self, group: int, column: int, total_runs: int) -> tuple[int, int]:
         statistics = self._table.metadata.row_group(group).column(column).statistics

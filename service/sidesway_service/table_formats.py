@@ -1,11 +1,10 @@
 """Part or all of a stored table in each format, a batch at a time."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 import pyarrow.parquet as pq
 from pydantic_core import to_json
 
@@ -13,6 +12,9 @@ from sidesway_service.selection import Selection
 
 _TEXT_ROWS = 8192
 _PARQUET_ROWS = 131_072
+
+Converter = Callable[[Selection], Iterator[bytes]]
+"""Gives what comes before the rows, then a block for each batch, then what comes after them."""
 
 
 def as_parquet(table: Selection) -> Iterator[bytes]:
@@ -26,6 +28,7 @@ def as_parquet(table: Selection) -> Iterator[bytes]:
         return data
 
     with pq.ParquetWriter(written, table.schema) as writer:
+        yield drain()
         for batch in table.batches(_PARQUET_ROWS):
             writer.write_batch(batch)
             yield drain()
@@ -33,10 +36,10 @@ def as_parquet(table: Selection) -> Iterator[bytes]:
 
 
 def as_csv(table: Selection) -> Iterator[bytes]:
-    yield _csv(table.schema.empty_table(), header=True)
+    yield _lines([pa.array([name]) for name in table.schema.names])
     for batch in table.batches(_TEXT_ROWS):
-        columns = [_inert(column) if pa.types.is_string(column.type) else column for column in batch.columns]
-        yield _csv(pa.table(columns, schema=batch.schema), header=False)
+        yield _lines(batch.columns)
+    yield b""
 
 
 def as_json(table: Selection) -> Iterator[bytes]:
@@ -47,10 +50,21 @@ def as_json(table: Selection) -> Iterator[bytes]:
     yield b"]"
 
 
-def _csv(table: pa.Table, header: bool) -> bytes:
-    text = io.BytesIO()
-    pyarrow.csv.write_csv(table, text, pyarrow.csv.WriteOptions(include_header=header))
-    return text.getvalue()
+def _lines(columns: list[pa.Array]) -> bytes:
+    """Arrow's own writer gives 0.0 as `0`, and polars takes a column that starts so for one of integers."""
+    rows = pc.binary_join_element_wise(*map(_cells, columns), ",", null_handling="replace")
+    text = pc.binary_join(pa.ListArray.from_arrays([0, len(rows)], rows), "\n")[0]
+    return text.as_buffer().to_pybytes() + b"\n"
+
+
+def _cells(column: pa.Array) -> pa.Array:
+    if pa.types.is_string(column.type):
+        return pc.binary_join_element_wise('"', pc.replace_substring(_inert(column), '"', '""'), '"', "")
+    texts = column.cast(pa.string())
+    if not (pa.types.is_floating(column.type) and pc.any(pc.equal(pc.floor(column), column)).as_py()):
+        return texts
+    whole = pc.ascii_is_decimal(pc.ascii_ltrim(texts, "-"))
+    return pc.binary_join_element_wise(texts, pc.if_else(whole, ".0", ""), "")
 
 
 def _inert(texts: pa.Array) -> pa.Array:

@@ -3,14 +3,18 @@ import io
 import json
 import math
 import random
+from concurrent.futures import ThreadPoolExecutor
+from threading import get_ident
 
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv
 import pyarrow.parquet as pq
 import pytest
 
 from sidesway_service.selection import Selection
 from sidesway_service.table_formats import as_csv, as_json, as_parquet
+from sidesway_service.table_layout import layout_of
 from tests.integration.serving import SINE, shaking
 
 NAME = '=HYPERLINK("x")\r\nSet-Cookie: a'
@@ -127,3 +131,58 @@ def test_a_table_is_never_held_whole(convert):
     # Reading ahead would show in the first figure, and keeping what was read in the second.
     assert max(held) < table.nbytes / 2
     assert max(held[20:]) < 1.1 * max(held[:10])
+
+
+def test_csv_is_arrows_own_but_for_the_point_in_a_whole_number():
+    table = pa.table(
+        {
+            "run": [0, None, -2, 3, 4],
+            "name": ['a "b", c', None, "", "θ\n", "7"],
+            "censored": [True, None, False, True, True],
+            "drift": [-1.5e-9, None, 1e30, math.inf, 0.1 + 0.2],
+        }
+    )
+    pyarrow.csv.write_csv(table, expected := io.BytesIO())
+    assert b"".join(as_csv(Selection(stored(table), None, None, 5))) == expected.getvalue()
+    whole = stored(pa.table({"drift": [0.0, -0.0, -20.0, None]}))
+    assert b"".join(as_csv(Selection(whole, None, None, 1))) == b'"drift"\n0.0\n-0.0\n-20.0\n\n'
+
+
+@pytest.mark.parametrize("runs", [None, "2-3,12,15-16", "1"])
+@pytest.mark.parametrize("convert", [as_parquet, as_csv])
+def test_any_part_is_that_of_the_whole(convert, runs):
+    dice, rows = random.Random(7), 40_000
+    table = {"run": sorted(dice.choices(range(0, 20, 2), k=rows)), "floor": dice.choices(["1", "roof", None], k=rows)}
+    file = stored(pa.table(table | {"drift": pc.random(rows)}), row_group_size=9000)
+    whole = b"".join(convert(Selection(file, None, runs, 20)))
+    layout = layout_of(Selection(file, None, runs, 20), convert, f"{convert} {runs}")
+    assert layout.size == len(whole)
+    edges = [0, len(whole), len(whole) - len(layout.tail), *(place.start for place in layout.groups.values())]
+    ends = [*edges, *(edge + step for edge in edges[2:] for step in (-1, 1)), *dice.sample(range(len(whole)), 9)]
+    for start, stop in [(0, len(whole)), *(sorted(dice.sample(ends, 2)) for _ in range(30))]:
+        assert b"".join(layout.part(Selection(file, None, runs, 20), convert, range(start, stop))) == whole[start:stop]
+
+
+@pytest.mark.parametrize("convert", [as_parquet, as_csv])
+def test_parts_cost_one_pass_and_then_only_their_own_row_groups_two_at_a_time(convert):
+    groups, converted, threads = 100, [], set()
+    data = stored(pa.table({"run": pa.arange(0, 1000 * groups)}), row_group_size=1000).getvalue()
+
+    def counting(table):
+        for block in convert(table):
+            converted.append(table.group)
+            threads.add(get_ident())
+            yield block
+
+    def fetch(tenth):
+        table = Selection(io.BytesIO(data), None, None, 1)
+        layout = layout_of(table, counting, f"counted {convert}")
+        assert len(layout.head) + len(layout.tail) < layout.size / 20
+        start = tenth * layout.size // 10
+        return b"".join(layout.part(table, counting, range(start, start + 50)))
+
+    with ThreadPoolExecutor(10) as readers:
+        assert [len(part) for part in readers.map(fetch, range(10))] == [50] * 10
+    assert groups < sum(group is not None for group in converted) <= groups + 2 * 10
+    # One has measured.
+    assert len(threads) <= 1 + 2

@@ -1,7 +1,8 @@
-"""A stored file, whole or in part, so that a reader of Parquet can fetch only what it needs."""
+"""A file, whole or in part, so that a reader can fetch only what it needs."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import BinaryIO
 
 from flask import Response, request
@@ -11,13 +12,16 @@ _BLOCK_BYTES = 2**20
 
 
 def file_response(file: BinaryIO, media_type: str, etag: str) -> Response:
-    size = file.seek(0, os.SEEK_END)
+    return ranged_response(file.seek(0, os.SEEK_END), partial(_blocks, file), media_type, etag)
+
+
+def ranged_response(size: int, read: Callable[[range], Iterator[bytes]], media_type: str, etag: str) -> Response:
     part = _asked_for(size, etag)
     span = part or range(size)
     headers = {"Accept-Ranges": "bytes", "Content-Length": str(len(span))}
     if part:
         headers["Content-Range"] = f"bytes {part[0]}-{part[-1]}/{size}"
-    return Response(_blocks(file, span), 206 if part else 200, headers, mimetype=media_type)
+    return Response(read(span), 206 if part else 200, headers, mimetype=media_type)
 
 
 def _asked_for(size: int, etag: str) -> range | None:

@@ -1,8 +1,8 @@
 """A finished job's tables."""
 
 import hashlib
-from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -12,20 +12,24 @@ from werkzeug.exceptions import Conflict, NotFound, PreconditionFailed
 
 from sidesway_service.pelicun import Demands
 from sidesway_service.problems import documented
-from sidesway_service.routes.byte_ranges import file_response
+from sidesway_service.routes.byte_ranges import file_response, ranged_response
 from sidesway_service.routes.exchange import IdPath, Parameters, blueprint, find_ticket, reply
 from sidesway_service.routes.finished import asked_each_time, open_table, table_rows
 from sidesway_service.selection import Selection
-from sidesway_service.table_formats import as_csv, as_json, as_parquet
+from sidesway_service.table_formats import Converter, as_csv, as_json, as_parquet
+from sidesway_service.table_layout import layout_of
+from sidesway_service.table_schemas import any_table
 from sidesway_spec import __version__
 from sidesway_spec.api import TableEntry, TableLinks, TableList
 from sidesway_spec.errors import InputError
 
-_FORMATS: dict[str, tuple[str, Callable[[Selection], Iterator[bytes]]]] = {
-    "parquet": ("application/vnd.apache.parquet", as_parquet),
-    "csv": ("text/csv", as_csv),
-    "json": ("application/json", as_json),
+_FORMATS: dict[str, tuple[list[str], Converter]] = {
+    # The first is sent unless `Accept` prefers another. Generated clients know no bytes but the second.
+    "parquet": (["application/vnd.apache.parquet", "application/octet-stream"], as_parquet),
+    "csv": (["text/csv"], as_csv),
+    "json": (["application/json"], as_json),
 }
+_IN_RANGES = ("parquet", "csv")
 
 api = blueprint("results")
 
@@ -45,8 +49,9 @@ class PelicunQuery(Parameters):
 
 
 def _responses(kind: str, **schema: object) -> dict[Any, Any]:
-    whole = {"content": {_FORMATS[kind][0]: {"schema": schema}}, "headers": {"ETag": {"schema": {"type": "string"}}}}
-    ranges = {206: dict(whole), **documented(416)} if kind == "parquet" else {}
+    content = {media_type: {"schema": schema} for media_type in _FORMATS[kind][0]}
+    whole = {"content": content, "headers": {"ETag": {"schema": {"type": "string"}}}}
+    ranges = {206: dict(whole), **documented(416)} if kind in _IN_RANGES else {}
     return {200: whole, 304: {"description": "`If-None-Match` has its ETag"}, **documented(404, 409, 412), **ranges}
 
 
@@ -66,18 +71,20 @@ def list_tables(path: IdPath) -> Response:
 @api.get("/v1/jobs/<id>/results/<table>.parquet", responses=_responses("parquet", type="string", format="binary"))
 def get_parquet(path: TablePath, query: Filters) -> Response:
     """Get a table as Parquet
-    Each column's metadata holds its unit. Without filters, a `Range` header is honoured.
+    Each column's metadata holds its unit. A `Range` header is honoured.
     """
     return _table(path, query, "parquet")
 
 
 @api.get("/v1/jobs/<id>/results/<table>.csv", responses=_responses("csv", type="string"))
 def get_csv(path: TablePath, query: Filters) -> Response:
-    """Get a table as CSV"""
+    """Get a table as CSV
+    A `Range` header is honoured.
+    """
     return _table(path, query, "csv")
 
 
-@api.get("/v1/jobs/<id>/results/<table>.json", responses=_responses("json", type="array", items={"type": "object"}))
+@api.get("/v1/jobs/<id>/results/<table>.json", responses=_responses("json", **any_table()))
 def get_json(path: TablePath, query: Filters) -> Response:
     """Get a table as a list of rows
     An infinite value is null here, as is a missing one.
@@ -105,7 +112,8 @@ def get_pelicun(path: IdPath, query: PelicunQuery) -> Response:
 
 
 def _table(path: TablePath, filters: Filters, kind: str) -> Response:
-    ticket, (media_type, convert) = find_ticket(path.id), _FORMATS[kind]
+    ticket, (media_types, _) = find_ticket(path.id), _FORMATS[kind]
+    media_type = request.accept_mimetypes.best_match(media_types, media_types[0])
     columns, runs = (",".join(parts) if parts else None for parts in (filters.columns, filters.runs))
     as_stored = kind == "parquet" and columns is None and runs is None
     # A stored table never changes, but another release may write what is made from it otherwise.
@@ -120,10 +128,22 @@ def _table(path: TablePath, filters: Filters, kind: str) -> Response:
         elif as_stored:
             response = file_response(file, media_type, etag)
         else:
-            response = Response(convert(Selection(file, columns, runs, ticket.total)), mimetype=media_type)
+            response = _converted(Selection(file, columns, runs, ticket.total), kind, media_type, etag)
         response.call_on_close(stack.pop_all().close)
     response.set_etag(etag)
+    response.vary.add("Accept")
     response.headers.set(
         "Content-Disposition", "inline" if kind == "json" else "attachment", filename=f"{path.table}.{kind}"
     )
     return asked_each_time(response)
+
+
+def _converted(table: Selection, kind: str, media_type: str, etag: str) -> Response:
+    _, convert = _FORMATS[kind]
+    if kind not in _IN_RANGES:
+        return Response(convert(table), mimetype=media_type)
+    # Finding the length takes a pass over the table, which a plain download need not wait for.
+    if request.method == "GET" and not request.range:
+        return Response(convert(table), headers={"Accept-Ranges": "bytes"}, mimetype=media_type)
+    layout = layout_of(table, convert, etag)
+    return ranged_response(layout.size, partial(layout.part, table, convert), media_type, etag)
