@@ -3,11 +3,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
 
-.PHONY: help demo test bench soak fuzz lint constraints
+.PHONY: help demo test oldest bench soak fuzz lint constraints
 
 help:
 	@echo "make demo         send an example suite through the service; the tables go to results/demo"
 	@echo "make test         run the tests [ARGS='-k portal']"
+	@echo "make oldest       try the product with each dependency at its lower bound"
 	@echo "make bench        race OpenSees [RECORD=file.AT2] [SUITE=folder] [FRAME=four-storey] [ONLY=time_history]"
 	@echo "make soak         send 200 jobs to a service whose processes keep being killed"
 	@echo "make fuzz         feed the file readers damaged files for a minute [ARGS='--seed 2']"
@@ -17,8 +18,11 @@ help:
 demo: .venv/has-product
 	$(BIN)/sidesway demo --out results/demo
 
-test: .venv/has-tools .venv/has-pelicun
+test: .venv/has-tools .venv/has-pelicun .venv/has-python-client $(if $(shell command -v npm),.venv/has-typescript)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+oldest: .venv/has-tools .venv/has-oldest
+	$(BIN)/python -m tests.oldest .venv/oldest/bin/python $(ARGS)
 
 bench: .venv/has-tools
 	$(BIN)/python -m benchmarks $(if $(RECORD),--record "$(RECORD)") $(if $(SUITE),--suite "$(SUITE)") $(FRAME:%=--frame %) $(ONLY:%=--only %)
@@ -53,6 +57,26 @@ $(BIN)/uv:
 .venv/has-pelicun: | $(BIN)/uv
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv/pelicun
 	$(BIN)/uv pip install --quiet --python .venv/pelicun/bin/python pelicun==3.10.0
+	@touch $@
+
+# Likewise, this generator needs an older httpx.
+.venv/has-python-client: | $(BIN)/uv
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv/python-client
+	$(BIN)/uv pip install --quiet --python .venv/python-client/bin/python openapi-python-client==0.29.1 ruff==0.17.8
+	@touch $@
+
+.venv/has-typescript: tests/clients/package.json | $(BIN)/uv
+	mkdir -p .venv/typescript
+	cp $< .venv/typescript
+	npm install --prefix .venv/typescript --loglevel error --no-package-lock --ignore-scripts --no-audit --no-fund --no-update-notifier
+	@touch $@
+
+# Numba stays at its pin, since another version would compile the kernels again.
+.venv/has-oldest: pyproject.toml constraints.txt | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/oldest
+	$(BIN)/uv pip install --quiet --python .venv/oldest/bin/python --resolution lowest-direct --only-binary :all: \
+		--requirements pyproject.toml --extra records --extra s3 $$(grep -E '^(numba|pytest)==' constraints.txt)
+	$(BIN)/uv pip install --quiet --python .venv/oldest/bin/python --no-deps --editable .
 	@touch $@
 
 .venv/has-tools: .venv/has-product
