@@ -6,6 +6,7 @@ from sidesway_service.access import guard
 from sidesway_service.checkers.forwarding import forward_if_costly
 from sidesway_service.observing import observe_requests
 from sidesway_service.openapi import describe, routed_app
+from sidesway_service.path_prefix import serve_under_prefix
 from sidesway_service.problems import handle_errors
 from sidesway_service.routes import docs, page
 from sidesway_spec import limits
@@ -23,4 +24,5 @@ def create_app(settings: Settings) -> Flask:
     guard(app, settings.projects_by_key())
     app.before_request(forward_if_costly)
     handle_errors(app)
+    serve_under_prefix(app, settings.path_prefix)
     return app

@@ -193,7 +193,7 @@ class Dispatcher:
     def _announce(self, ticket: Ticket, outcome: Outcome) -> None:
         """A job stays pending until this is done, so no fault can come between its end and its webhook."""
         if (ticket.notify or self.settings.webhook_url) and self.store.is_unannounced(ticket.id):
-            state = job_state(Standing.ended(ticket, outcome), "")
+            state = job_state(Standing.ended(ticket, outcome), self.settings.path_prefix)
             self.outbox.add(JobEnded(type="job.ended", timestamp=outcome.at, data=state))
             self.store.note_announced(ticket.id)
 

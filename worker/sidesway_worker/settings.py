@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 from pathlib import Path
 from typing import Literal
 from urllib.parse import urlsplit
@@ -9,6 +10,7 @@ from urllib.parse import urlsplit
 from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from sidesway_spec.addresses import plain_path
 from sidesway_worker.projects import projects_by_key
 from sidesway_worker.redis_url import passwords, read_url
 
@@ -37,7 +39,12 @@ def _signing_keys(secret: SecretStr) -> list[bytes]:
 def _is_web_address(text: str) -> bool:
     try:
         parts = urlsplit(text)
-        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0 and text.isprintable()
+        return (
+            parts.scheme in ("http", "https")
+            and bool(parts.hostname)
+            and parts.port != 0
+            and not re.search(r"\s", text)
+        )
     except ValueError:
         return False
 
@@ -71,6 +78,8 @@ class Settings(BaseSettings):
     """Where to post each job's end. It may hold a token."""
     webhook_secret: SecretStr = Field(SecretStr(""), validate_default=True)
     """`whsec_` and base64. Several, separated by spaces, each sign."""
+    path_prefix: str = ""
+    """The path at which a proxy shows the service, such as `/sidesway`."""
     log_format: Literal["auto", "json", "text"] = "auto"
     """`auto` is text on a terminal, and JSON elsewhere."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -102,6 +111,13 @@ class Settings(BaseSettings):
         if not _signing_keys(secret) and info.data.get("webhook_url"):
             raise ValueError(f"webhooks are signed, so they need a secret; {_SECRET_ADVICE}")
         return secret
+
+    @field_validator("path_prefix")
+    @classmethod
+    def _is_a_plain_path(cls, text: str) -> str:
+        if not (path := plain_path(text)) and text not in ("", "/"):
+            raise ValueError("it should be a plain path, such as /sidesway")
+        return path
 
     @field_validator("store_url")
     @classmethod

@@ -13,8 +13,8 @@ from email.utils import parsedate_to_datetime
 import httpx
 from redis import RedisError
 
+from sidesway._client.connection import http_client
 from sidesway_spec import __version__
-from sidesway_spec.addresses import is_loopback
 from sidesway_spec.api import JobEnded
 from sidesway_worker.dispatch import Dispatcher
 from sidesway_worker.logs import about_job, about_project
@@ -41,7 +41,7 @@ class _Sender(threading.Thread):
         super().__init__(name="webhooks", daemon=True)
         self._dispatcher, self._outbox = dispatcher, dispatcher.outbox
         self._url, self._keys = dispatcher.settings.webhook_url.get_secret_value(), dispatcher.settings.webhook_keys()
-        self._http = httpx.Client(trust_env=not is_loopback(httpx.URL(self._url).host))
+        self._http = http_client(self._url)
         self._places = threading.Semaphore(_AT_ONCE)
 
     def run(self) -> None:

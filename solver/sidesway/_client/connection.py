@@ -1,6 +1,7 @@
 """Requests to a service: its key, its refusals as the library's errors, and patience with its outages."""
 
 import os
+import ssl
 import time
 import weakref
 from collections.abc import Callable, Iterator
@@ -42,15 +43,13 @@ class NotFound(ServiceError):
 class Connection:
     def __init__(self, url: str, key: str | None = None) -> None:
         """The key is by default that in `SIDESWAY_API_KEY`, if any."""
-        self.url, host = url.rstrip("/"), _host(url)
+        self.url = url.rstrip("/")
         key = (os.environ.get("SIDESWAY_API_KEY", "") if key is None else key).strip()
         # Left to the HTTP library, the error would quote the key.
         if not (key.isascii() and key.isprintable()):
             raise InputError("the API key holds a character that no key has; check SIDESWAY_API_KEY")
         headers = {"Authorization": f"Bearer {key}"} if key else {}
-        # A proxy named in the environment cannot reach this machine's own loopback.
-        here = is_loopback(host) or host in ("0.0.0.0", "::")
-        self._http = httpx.Client(base_url=self.url, headers=headers, timeout=_TIMEOUT, trust_env=not here)
+        self._http = http_client(url, base_url=self.url, headers=headers, timeout=_TIMEOUT)
         self._close = weakref.finalize(self, self._http.close)
         self._reached = False
 
@@ -94,6 +93,13 @@ class Connection:
             raise kind(f"no answer from {self.url} ({error}); is the service running?") from None
 
 
+def http_client(url: str, **options: Any) -> httpx.Client:
+    """One for this address, with the certificates and the proxy that the environment names."""
+    # A proxy cannot reach this machine's own loopback.
+    here = is_loopback(host := _host(url)) or host in ("0.0.0.0", "::")
+    return httpx.Client(verify=_certificates(url), trust_env=not here, **options)
+
+
 def segment(name: str) -> str:
     """A name as one step of a path, where dots alone would be taken for a step up.
 
@@ -131,6 +137,14 @@ def _object(reply: httpx.Response) -> dict[str, Any]:
     except ValueError:
         return {}
     return content if isinstance(content, dict) else {}
+
+
+def _certificates(url: str) -> ssl.SSLContext:
+    """Those that the environment names, on loopback too. Plain HTTP should not fail over them."""
+    try:
+        return httpx.create_ssl_context(trust_env=httpx.URL(url).scheme == "https")
+    except OSError as error:
+        raise InputError(f"the certificates in SSL_CERT_FILE cannot be read: {error.strerror}") from None
 
 
 def _host(url: str) -> str:
