@@ -10,6 +10,7 @@ from flask import Flask, Response, current_app, request
 from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
+from sidesway_service.callers import Abandoned
 from sidesway_spec.api import Problem, ProblemFault
 from sidesway_spec.documents import MalformedDocument
 from sidesway_spec.errors import Fault, InputError, pointer_to
@@ -62,6 +63,7 @@ def handle_errors(app: Flask) -> None:
     app.register_error_handler(InputError, _refused)
     app.register_error_handler(RequestEntityTooLarge, _too_large)
     app.register_error_handler(QueueFull, _queue_full)
+    app.register_error_handler(Abandoned, _dropped)
     app.register_error_handler(OSError, _store_trouble)
     app.register_error_handler(MemoryError, _out_of_memory)
     # Flask logs any other exception, and hands it on as an HTTP 500.
@@ -88,8 +90,17 @@ def _queue_full(error: QueueFull) -> Response:
     return response
 
 
+def _dropped(_: Abandoned) -> Response:
+    """Nobody is there to read it, but it is counted, under the status that nginx uses."""
+    current_app.logger.info("a request was dropped, as its caller had gone")
+    return Response(status=499)
+
+
 def _store_trouble(error: OSError) -> Response:
     current_app.logger.error("the store failed", exc_info=error)
+    # What was refused may have left records that nothing uses.
+    if request.method == "POST":
+        current_app.extensions["dispatcher"].ask_for_sweep()
     if is_full(error):
         return problem(507, "the service's disk is full")
     return problem(503, f"the service cannot use its store: {error.strerror}")

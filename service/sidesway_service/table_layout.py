@@ -12,6 +12,7 @@ from itertools import islice
 from threading import Lock
 from typing import NamedTuple
 
+from sidesway_service.callers import Abandoned, caller_has_gone
 from sidesway_service.selection import Selection
 from sidesway_service.table_formats import Converter
 
@@ -59,7 +60,10 @@ def _measure(table: Selection, convert: Converter) -> Layout:
     blocks = convert(table)
     head = next(blocks)
     size, groups, tail = len(head), dict[int, range](), b""
-    for block in blocks:
+    # A block at a time, among the converters' other work, so that many passes take no more cores than one.
+    while (block := _CONVERTERS.submit(next, blocks, None).result()) is not None:
+        if caller_has_gone():
+            raise Abandoned
         start, size = size, size + len(block)
         if table.group is None:
             tail += block

@@ -25,7 +25,7 @@ def before_each_change(action):
         return change
 
     with pytest.MonkeyPatch.context() as patch:
-        for name in ("create", "delete", "delete_folder"):
+        for name in ("create", "delete", "delete_folder", "move"):
             patch.setattr(FolderBlobs, name, preceded(getattr(FolderBlobs, name)))
         yield
 

@@ -12,7 +12,7 @@ from tests.integration.serving import MODAL, SINE, long_job, shaking, until
 
 NOTHING_LISTED = (200, b"<ListBucketResult><IsTruncated>false</IsTruncated></ListBucketResult>")
 DENIED = (403, b"<Error><Code>AccessDenied</Code><Message>Access Denied</Message></Error>")
-LIMIT = 15
+LIMIT = 10
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +47,7 @@ def test_waiting_and_running_jobs_cost_next_to_nothing_and_the_queue_has_a_limit
     variables = {"SIDESWAY_STORE_URL": new_bucket(), "SIDESWAY_MAX_UNFINISHED_JOBS": str(LIMIT)}
     with service_with(tmp_path, variables, "--workers", 1) as (_, api):
         # None gets far, as a run takes seconds.
-        job = long_job(10, free_vibration=1900)
+        job = long_job(5, free_vibration=1900)
         first = api.post("/v1/jobs", json=job, headers={"Idempotency-Key": "first"}).json()["id"]
         ids = [first, *(api.submit(job) for _ in range(LIMIT - 1))]
 

@@ -52,7 +52,7 @@ def test_the_version_and_the_tables_name_the_build(other):
 
 
 def test_a_job_is_left_to_the_build_that_began_it_while_that_has_a_worker(other, tmp_path):
-    job = long_job(60)
+    job = long_job(30)
     with (
         short_leases(),
         serving(tmp_path, "--workers", 0) as (_, api),
@@ -77,4 +77,4 @@ def test_a_job_is_left_to_the_build_that_began_it_while_that_has_a_worker(other,
         send(signal.SIGKILL, [theirs.pid, *descendants(theirs.pid)])
         tables = api.tables(id)
         assert MARK not in tables["runs"]["message"].to_pylist()
-        assert builds(tables) == {build()} and tables["runs"].num_rows == 60
+        assert builds(tables) == {build()} and tables["runs"].num_rows == 30

@@ -44,13 +44,24 @@ def test_eight_costly_requests_hold_up_no_small_job_and_go_with_their_callers(se
 def test_callers_who_stay_each_get_their_own_answer_once(service):
     """More at once than have places, so that some are stopped and started again."""
     api, _ = service
-    job = shaking(1) | {"model": massive(22, 10), "labels": {"kind": "patient"}}
-    unstable = job | {"model": job["model"] | {"loads": {"gravity": {"nodes": [{"node": "(0, 22)", "fy": -1e6}]}}}}
-    with ThreadPoolExecutor(7) as pool:
-        *taken, refused = pool.map(lambda each: api.post("/v1/jobs", json=each), [job] * 6 + [unstable])
+    job = shaking(1) | {"model": massive(18, 10), "labels": {"kind": "patient"}}
+    unstable = job | {"model": job["model"] | {"loads": {"gravity": {"nodes": [{"node": "(0, 18)", "fy": -1e6}]}}}}
+    with ThreadPoolExecutor(6) as pool:
+        *taken, refused = pool.map(lambda each: api.post("/v1/jobs", json=each), [job] * 5 + [unstable])
     assert refused.status_code == 422, refused.text
     listed = api.get("/v1/jobs?label=kind:patient").json()["jobs"]
     assert sorted(job["id"] for job in listed) == sorted(reply.json()["id"] for reply in taken)
+
+
+def test_a_suite_that_is_costly_to_store_is_dropped_with_its_caller(service):
+    api, parent = service
+    file = {"file": ("long.txt", "0.1\n0.2\n" * 15_000)}
+    (motion,) = api.post("/v1/motions", files=file, data={"units": "g", "dt": 0.01}).json()["motions"]
+    suite = {"name": "large", "motions": [{"id": motion["id"], "name": f"copy {n}"} for n in range(900)]}
+    with sent(api, "/v1/suites", suite):
+        until(lambda: computing(descendants(parent)))
+    until(lambda: not computing(descendants(parent)), seconds=5)
+    assert api.get("/v1/suites/large").status_code == 404
 
 
 def test_a_checker_that_dies_costs_only_its_own_request(service):

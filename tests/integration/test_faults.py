@@ -111,9 +111,12 @@ def test_steps_that_end_while_redis_is_down_free_their_places(service):
 
 
 def test_a_job_outlives_a_frozen_redis(service):
+    service.api.tables(ended := service.api.submit(MODAL))
     id = service.api.submit(JOB)
     service.api.until_under_way(id)
     with frozen(children(service.pid, "unixsocket")):
+        # Whoever asks about a job that has ended need not wait for Redis.
+        assert service.api.get(f"/v1/jobs/{ended}?wait=1", timeout=4).json()["status"] == "succeeded"
         # Past the time for which any call waits.
         time.sleep(5.5)
     assert_exact(service.api, id)

@@ -80,9 +80,10 @@ def test_a_full_disk_is_told_of_and_loses_nothing(service):
 
     before = files()
     disk.leave(size / 20)
-    too_long = shaking() | {"motions": [SINE | {"acceleration": SINE["acceleration"] * 100}]}
+    # The first record fits, and the second does not.
+    too_long = shaking() | {"motions": [SINE, SINE | {"acceleration": SINE["acceleration"] * 200}]}
     assert api.post("/v1/jobs", json=too_long).status_code == disk.status
-    assert files() == before
+    until(lambda: files() == before, seconds=20)
     assert api.get("/v1/jobs").json()["jobs"] == []
 
     id = api.submit(JOB)

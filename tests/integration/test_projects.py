@@ -135,3 +135,8 @@ def test_settings_that_are_ambiguous_are_refused_unquoted(projects, words):
     with pytest.raises(ValueError, match=words) as caught:
         Settings(projects=projects, api_keys="default-key")
     assert "hunter2" not in str(caught.value)
+
+
+def test_taking_away_the_last_key_does_not_open_the_service():
+    with pytest.raises(ValueError, match="no project has a key"):
+        Settings(projects='{"a": []}')

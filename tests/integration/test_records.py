@@ -39,7 +39,7 @@ def size(folder):
 
 
 def kept(data):
-    return len([*data.glob("store/records/*"), *data.glob("store/retired/*")])
+    return len(list(data.glob("store/records/*")))
 
 
 def test_a_job_that_names_44_stored_motions_adds_kilobytes(dispatcher, tmp_path):
@@ -77,8 +77,9 @@ def test_a_record_goes_with_the_last_that_uses_it(dispatcher, sweep, tmp_path, l
 
 
 @pytest.mark.parametrize("user", ["job", "motion"])
-@pytest.mark.parametrize("within", ["the sweep", "the writing"])
-@pytest.mark.parametrize("change", range(3))
+@pytest.mark.parametrize(
+    ("within", "change"), [("the sweep", 0), ("the sweep", 1), ("the writing", 0), ("the writing", 1)]
+)
 def test_a_sweep_never_takes_a_record_that_comes_into_use_meanwhile(dispatcher, sweep, user, within, change):
     dispatcher.delete(dispatcher.submit(JOB))
     uploads, made = dispatcher.uploads("default"), []
@@ -93,7 +94,7 @@ def test_a_sweep_never_takes_a_record_that_comes_into_use_meanwhile(dispatcher, 
     assert dispatcher.store.job(made[0]) == JOB if user == "job" else uploads.motion(made[0]) == RECORD
 
 
-@pytest.mark.parametrize("changes", range(3))
+@pytest.mark.parametrize("changes", range(2))
 def test_a_sweep_that_is_killed_loses_nothing_and_is_made_good(dispatcher, sweep, tmp_path, monkeypatch, changes):
     dispatcher.delete(dispatcher.submit(JOB))
     with suppress(Killed), killed_after(changes):

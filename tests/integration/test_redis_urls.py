@@ -312,7 +312,7 @@ def test_with_no_rights_to_channels_jobs_settle_and_waiters_do_not_keep_asking(s
     dispatcher.waiting.wait(ticket.id, 2.5)
     subscriptions = sum(entry["count"] for entry in admin.acl_log() if entry["reason"] == "channel")
     dispatcher.cancel(ticket)
-    assert (list(dispatcher.store.pending()), admin.keys(f"*{ticket.id}*"), subscriptions) == ([], [], 1)
+    assert (dispatcher.store.unsettled(), admin.keys(f"*{ticket.id}*"), subscriptions) == ([], [], 1)
     check_at_start(url, QUEUE)
     [warning] = caplog.messages
     assert "may not use the channels" in warning

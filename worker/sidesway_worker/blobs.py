@@ -39,7 +39,8 @@ class Blobs(ABC):
         """The blob as a seekable file. Raises `FileNotFoundError`."""
 
     @abstractmethod
-    def exists(self, key: str) -> bool: ...
+    def written_at(self, key: str) -> datetime | None:
+        """None if there is no such blob."""
 
     @abstractmethod
     def names(self, folder: str, after: str = "") -> Iterator[str]:
@@ -62,6 +63,15 @@ class Blobs(ABC):
 
     def prune(self, folder: str) -> None:  # noqa: B027
         """Remove the folder if it is empty, where an empty one takes room."""
+
+    def exists(self, key: str) -> bool:
+        return self.written_at(key) is not None
+
+    def move(self, key: str, target: str) -> None:
+        """If the blob is there. It is always under one key or both. `target` is new, or has the same content."""
+        if (data := self.read(key)) is not None:
+            self.write(target, data)
+            self.delete(key)
 
     def write(self, key: str, data: bytes, replace: bool = False) -> None:
         """Keep `data` under `key`, if nothing is there yet. Read it back to learn who won."""
@@ -129,8 +139,16 @@ class FolderBlobs(Blobs):
     def open(self, key: str) -> BinaryIO:
         return (self._root / key).open("rb")
 
-    def exists(self, key: str) -> bool:
-        return (self._root / key).is_file()
+    def written_at(self, key: str) -> datetime | None:
+        with suppress(FileNotFoundError, NotADirectoryError):
+            if stat.S_ISREG((status := (self._root / key).stat()).st_mode):
+                return datetime.fromtimestamp(status.st_mtime, UTC)
+        return None
+
+    def move(self, key: str, target: str) -> None:
+        """Unlike a copy, it needs no room."""
+        with suppress(FileNotFoundError):
+            _publish(self._root / key, self._root / target, replace=True)
 
     def names(self, folder: str, after: str = "") -> Iterator[str]:
         with suppress(FileNotFoundError), os.scandir(self._root / folder) as entries:
@@ -140,9 +158,8 @@ class FolderBlobs(Blobs):
 
     def dated(self, folder: str, after: str = "") -> Iterator[tuple[str, datetime]]:
         for name in self.names(folder, after):
-            with suppress(FileNotFoundError):
-                if stat.S_ISREG((status := (self._root / folder / name).stat()).st_mode):
-                    yield name, datetime.fromtimestamp(status.st_mtime, UTC)
+            if written := self.written_at(f"{folder}/{name}"):
+                yield name, written
 
     def delete(self, key: str) -> None:
         (self._root / key).unlink(missing_ok=True)

@@ -79,6 +79,7 @@ end"""
 _RENEW = """
 if (redis.call('GET', KEYS[1]) or ARGV[1]) == ARGV[1] then
     redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
+    redis.call('SET', KEYS[2], '', 'PX', ARGV[2])
 end"""
 
 _RELEASE = "if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end"
@@ -144,6 +145,8 @@ class Board:
                 pipe.hset(state, "done", str(done))
                 if owner:
                     pipe.hset(state, "build", owner)
+                    # If Redis has just lost everything, that build's workers have yet to check in.
+                    pipe.set(self._key("build", owner), "", nx=True, px=self._lease_ms)
                 if not done:
                     pipe.zadd(self._key("new"), {job: len(steps)})
                 pipe.sadd(self._key("posted"), job)
@@ -172,7 +175,7 @@ class Board:
         return Claim(self._script(_CLAIM, keys, *terms))
 
     def renew(self, lease: Lease) -> None:
-        self._script(_RENEW, [self._lease_key(lease)], lease.holder, self._lease_ms)
+        self._script(_RENEW, [self._lease_key(lease), self._key("build", self._build)], lease.holder, self._lease_ms)
 
     def release(self, lease: Lease) -> None:
         self._script(_RELEASE, [self._lease_key(lease)], lease.holder)

@@ -57,8 +57,10 @@ class Dispatcher:
         self.board = Board(self.redis, self.queue, settings.lease_seconds, build())
         self.timers, self.outbox = Timers(self.redis, self.queue), Outbox(self.blobs, self.redis, self.queue)
         self.celery = celery_app(settings, self.queue)
-        self.open_jobs = OpenJobs(self.store, self.board, settings.lease_seconds)
-        self.waiting = WaitingRoom(self.store, self.board)
+        # For questions that the store can answer too, if Redis is slow to.
+        impatient = Board(connect(settings.redis_url, timeout=0.3), self.queue, settings.lease_seconds, build())
+        self.open_jobs = OpenJobs(self.store, impatient, settings.lease_seconds)
+        self.waiting = WaitingRoom(OpenJobs(self.store, impatient, seconds=60), self.board)
 
     def uploads(self, project: str) -> Uploads:
         return Uploads(self.blobs, project_folder(project))
@@ -127,7 +129,7 @@ class Dispatcher:
                 if not is_full(error):
                     raise
                 # Deleting jobs is how a full disk is cured.
-                self.store.drop_tables(ticket.id)
+                self.store.drop_contents(ticket.id)
                 self._announce(ticket, outcome)
         self.store.withdraw(ticket)
         self.advance(ticket.id)

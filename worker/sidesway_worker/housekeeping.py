@@ -47,9 +47,9 @@ class Housekeeper(threading.Thread):
             try:
                 if (outcome := store.outcome(id)) and outcome.at < cutoff and (ticket := store.ticket(id)):
                     self._dispatcher.delete(ticket)
-            except ValueError:
+            except (ValueError, OSError) as error:
                 # One damaged job must not hold up the rest.
-                log.exception("job %s cannot be expired", id)
+                log.error("job %s cannot be expired: %s", id, error)
 
     def expire_uploads(self) -> None:
         cutoff = _days_ago(self._dispatcher.settings.upload_retention_days)

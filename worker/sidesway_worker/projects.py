@@ -20,12 +20,15 @@ def projects_by_key(default_keys: str, projects: str) -> dict[str, str]:
     """From the two settings' text. Raises `ValueError`, in words that never quote a key."""
     listed = [(DEFAULT, [key for part in default_keys.split(",") if (key := part.strip())])]
     found: dict[str, str] = {}
-    for project, keys in listed + _parsed(projects):
+    for project, keys in listed + (named := _parsed(projects)):
         for key in keys:
             if not (key and key.isascii() and key.isprintable() and " " not in key):
                 raise ValueError("a key is ASCII, with no spaces; separate the keys by commas")
             if found.setdefault(key, project) != project:
                 raise ValueError("two projects have the same key")
+    if named and not found:
+        # With no keys at all, the service would let in any caller on this machine.
+        raise ValueError("no project has a key")
     return found
 
 

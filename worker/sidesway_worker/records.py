@@ -18,6 +18,8 @@ Document = dict[str, Any]
 
 # Fewer take less room as text than as a file of their own.
 _FEWEST_SAMPLES = 128
+# Beside the records, so that setting one aside needs no new folder on a full disk.
+_RETIRED = "records/retired."
 _LONGEST_SWEEP = timedelta(hours=1)
 
 
@@ -85,29 +87,29 @@ class Records:
             channel["acceleration"] = samples[channel["acceleration"]["record"]]
 
     def digests(self) -> set[str]:
-        return set(self._blobs.names("records"))
+        return {name for name in self._blobs.names("records") if "." not in name}
 
     def retire(self, digest: str) -> str:
         """Gives the name to `restore` or `discard` it by, which no other sweep has."""
         name = f"{digest}.{uuid.uuid4().hex}"
-        if (data := self._blobs.read(f"records/{digest}")) is not None:
-            self._blobs.write(f"retired/{name}", data)
-            self._blobs.delete(f"records/{digest}")
+        self._blobs.move(f"records/{digest}", _RETIRED + name)
         return name
 
     def restore(self, name: str) -> None:
-        if (data := self._blobs.read(f"retired/{name}")) is not None:
-            self._blobs.write(f"records/{name.partition('.')[0]}", data)
-        self.discard(name)
+        self._blobs.move(_RETIRED + name, f"records/{name.partition('.')[0]}")
 
     def discard(self, name: str) -> None:
-        self._blobs.delete(f"retired/{name}")
+        self._blobs.delete(_RETIRED + name)
 
     def restore_abandoned(self) -> None:
         """A sweep that is killed leaves what it had retired."""
-        for name, retired in list(self._blobs.dated("retired")):
-            if datetime.now(UTC) - retired > _LONGEST_SWEEP:
+        for name in self._retired():
+            if (at := self._blobs.written_at(_RETIRED + name)) and datetime.now(UTC) - at > _LONGEST_SWEEP:
                 self.restore(name)
+
+    def _retired(self) -> list[str]:
+        folder, _, start = _RETIRED.partition("/")
+        return [name.removeprefix(start) for name in self._blobs.names(folder, after=start) if name.startswith(start)]
 
     def _read(self, digest: str) -> np.ndarray:
         for key in self._places(digest):
@@ -121,4 +123,4 @@ class Records:
         """A sweep may move it aside, and back, as we look."""
         for _ in range(3):
             yield f"records/{digest}"
-            yield from (f"retired/{name}" for name in self._blobs.names("retired") if name.startswith(digest))
+            yield from (_RETIRED + name for name in self._retired() if name.startswith(digest))

@@ -30,9 +30,12 @@ class NotThePrimary(redis.ConnectionError):
     """The node answers, but it is a replica, a Sentinel or part of a Cluster."""
 
 
-def connect(url: str) -> redis.Redis:
+def connect(url: str, timeout: float | None = None) -> redis.Redis:
     """A client that fails at once while Redis is down. The reconciler makes up for it."""
-    return redis.Redis.from_pool(PrimaryPool(**connection_parameters(url), decode_responses=True))
+    parameters = connection_parameters(url)
+    if timeout:
+        parameters.update(socket_timeout=timeout, socket_connect_timeout=timeout)
+    return redis.Redis.from_pool(PrimaryPool(**parameters, decode_responses=True))
 
 
 def connection_parameters(url: str) -> dict[str, Any]:

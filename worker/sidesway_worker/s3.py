@@ -100,12 +100,11 @@ class S3Blobs(Blobs):
 
         return cast(BinaryIO, _RangedFile(fetch))
 
-    def exists(self, key: str) -> bool:
+    def written_at(self, key: str) -> datetime | None:
         try:
-            self._call("head_object", key)
+            return self._call("head_object", key)["LastModified"]
         except FileNotFoundError:
-            return False
-        return True
+            return None
 
     def names(self, folder: str, after: str = "") -> Iterator[str]:
         return (name for name, _ in self._entries(folder, after))

@@ -4,7 +4,7 @@ import errno
 import logging
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 
 import pyarrow as pa
@@ -64,19 +64,19 @@ class Worker:
             time.sleep(_HAND_BACK_SECONDS)
         if claim in (Claim.NEEDLESS, Claim.ANOTHER_BUILDS):
             return True
-        try:
-            if (job := self._open(lease.job)) is None:
-                return False
-            with about_project(job.ticket.project):
-                if claim is Claim.ORPHANED:
-                    log.warning("the build that began the job has no worker left, so its runs start again")
-                    self._dispatcher.post(job.ticket, takeover=True)
+        with ExitStack() as logging_context:
+            try:
+                if (job := self._open(lease.job)) is None:
                     return False
-                return self._hold(job, lease)
-        except (OSError, _Setback) as error:
-            # The lease is left to lapse, which spaces out the tries.
-            self._hold_up(lease, error)
-            return False
+                logging_context.enter_context(about_project(job.ticket.project))
+                if claim is Claim.GRANTED:
+                    return self._hold(job, lease)
+                log.warning("the build that began the job has no worker left, so its runs start again")
+                self._dispatcher.post(job.ticket, takeover=True)
+            except (OSError, _Setback) as error:
+                # The lease is left to lapse, which spaces out the tries.
+                self._hold_up(lease, error)
+        return False
 
     def _open(self, id: str) -> _Job | None:
         if id not in self._dispatcher.open_jobs:

@@ -4,6 +4,7 @@ The layout is promised for good, and is set out in docs/store.md.
 """
 
 import logging
+import re
 import uuid
 from collections import Counter
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from typing import BinaryIO, TypeVar
 from pydantic import ValidationError
 from pydantic_core import from_json, to_json
 
-from sidesway._engine import build
+from sidesway._build import build
 from sidesway_spec import __version__
 from sidesway_spec.errors import SideswayError
 from sidesway_spec.job import Job
@@ -139,7 +140,7 @@ class JobStore:
     def missing_chunks(self, ticket: Ticket, owner: str | None = None) -> tuple[str, list[int]]:
         """A build, and the chunks that it has yet to do. By default that which has done the most, if any has."""
         names = (name.removesuffix(".arrows") for name in self._blobs.names(f"jobs/{ticket.id}/parts"))
-        parts = [name.partition("-") for name in names if "-" in name]
+        parts = [name.partition("-") for name in names if re.fullmatch(r"[0-9]+-.+", name)]
         builds = Counter(tag for _, _, tag in parts)
         owner = owner or max(builds, key=builds.__getitem__, default="")
         present = {int(chunk) for chunk, _, tag in parts if tag == owner}
@@ -163,12 +164,15 @@ class JobStore:
     def open_table(self, id: str, name: str, computed_by: str) -> BinaryIO:
         return self._blobs.open(_table_key(id, name, computed_by))
 
-    def drop_tables(self, id: str) -> None:
-        self._blobs.delete_folder(f"jobs/{id}/results")
+    def drop_contents(self, id: str) -> None:
+        """Make room, for a job that is about to be withdrawn."""
+        for folder in ("parts", "results"):
+            self._blobs.delete_folder(f"jobs/{id}/{folder}")
+        self._blobs.delete(f"jobs/{id}/job.json")
 
     def unsettled(self, after: str = "") -> list[str]:
         """Every unfinished job, and any that is yet to be cleared up after. Newest first."""
-        return list(self._blobs.names("pending", after))
+        return list(filter(is_job_id, self._blobs.names("pending", after)))
 
     def can_advance(self, id: str) -> bool:
         """For a job that is unsettled. One that is being written just now is to be left alone."""
@@ -194,7 +198,7 @@ class JobStore:
         elif outcome := self.outcome(id):
             self._blobs.delete_folder(f"jobs/{id}/parts")
             if outcome.status != "succeeded":
-                self.drop_tables(id)
+                self._blobs.delete_folder(f"jobs/{id}/results")
             elif outcome.build:
                 # Another build may have begun to merge.
                 for name in set(self._blobs.names(f"jobs/{id}/results")) - {outcome.build}:

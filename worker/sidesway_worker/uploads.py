@@ -1,11 +1,12 @@
 """A project's models, motions and suites. An id is the hash of the content, so storing twice makes no second copy."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from itertools import islice
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
+import numpy as np
 from pydantic import ValidationError
 from pydantic_core import from_json, to_json
 
@@ -30,6 +31,23 @@ class Entry(NamedTuple):
     document: Document
 
 
+class _Motions(NamedTuple):
+    """Records, ready to be written."""
+
+    ids: list[str]
+    documents: dict[str, Document]
+    samples: dict[str, np.ndarray]
+
+    @classmethod
+    def of(cls, records: list[Record]) -> "_Motions":
+        # An id takes printing every sample, and a suite may name one record many times.
+        marks = [(id(record.acceleration), record.model_dump_json(exclude={"acceleration"})) for record in records]
+        distinct = dict(zip(marks, records, strict=True))
+        ids = {mark: record.content_hash() for mark, record in distinct.items()}
+        documents, samples = set_apart(distinct.values())
+        return cls([ids[mark] for mark in marks], dict(zip(ids.values(), documents, strict=True)), samples)
+
+
 class Uploads:
     """The solver's `Catalogue`. Make one for each request, as it remembers the suites that it has read."""
 
@@ -43,15 +61,12 @@ class Uploads:
         self._blobs.write(self._key("models", id := frame.content_hash()), frame.to_json(), replace=True)
         return id
 
-    def add_motions(self, records: list[Record]) -> list[str]:
-        ids = [record.content_hash() for record in records]
-        documents, samples = set_apart(records)
-        # First so that no motion is ever without its samples, and again for the rule of `Records`.
-        self._records.keep(samples)
-        files = {self._key("motions", id): to_json(document) for id, document in zip(ids, documents, strict=True)}
-        together(lambda key: self._blobs.write(key, files[key], replace=True), files)
-        self._records.keep(samples)
-        return ids
+    def add_motions(self, records: list[Record], on_ready: Callable[[], None] = lambda: None) -> list[str]:
+        """`on_ready` is called when only the writing is left."""
+        motions = _Motions.of(records)
+        on_ready()
+        self._write(motions)
+        return motions.ids
 
     def model(self, id: str) -> Frame | None:
         return _checked(Frame, self.document("models", id), id)
@@ -98,21 +113,30 @@ class Uploads:
 
     def expire(self, cutoff: datetime) -> int:
         """Delete the models and motions that were last uploaded before then, and count them."""
-        old = [(kind, id) for kind in get_args(Kind) for id, uploaded_at in self.ids(kind) if uploaded_at < cutoff]
-        together(lambda upload: self._blobs.delete(self._key(*upload)), old)
+        old = [
+            self._key(kind, id) for kind in get_args(Kind) for id, uploaded_at in self.ids(kind) if uploaded_at < cutoff
+        ]
+
+        def delete(key: str) -> None:
+            # It may have been uploaded again since the listing.
+            if (uploaded_at := self._blobs.written_at(key)) and uploaded_at < cutoff:
+                self._blobs.delete(key)
+
+        together(delete, old)
         return len(old)
 
-    def add_suite(self, suite: Suite) -> Suite:
+    def add_suite(self, suite: Suite, on_ready: Callable[[], None] = lambda: None) -> Suite:
         """Keep a suite whose records are written out, and give it as it is kept, with their ids in their place."""
         records = [each.model_copy(update={"scale": 1.0}) for motion in suite.motions for each in _records_of(motion)]
-        ids = self.add_motions(records)
-        kept = suite.model_copy(update={"motions": _by_id(suite.motions, iter(ids))})
-        documents, samples = set_apart(records)
-        content = from_json(kept.to_json()) | {"records": dict(zip(ids, documents, strict=True))}
+        motions = _Motions.of(records)
+        kept = suite.model_copy(update={"motions": _by_id(suite.motions, iter(motions.ids))})
+        content = from_json(kept.to_json()) | {"records": motions.documents}
+        on_ready()
+        self._write(motions)
         self._blobs.write(self._suite_key(suite.name), to_json(content))
         if self.suite(suite.name) != kept:
             raise NameTaken(suite.name)
-        self._records.keep(samples)
+        self._records.keep(motions.samples)
         return kept
 
     def suite(self, name: str) -> Suite | None:
@@ -135,6 +159,15 @@ class Uploads:
     def delete_suite(self, name: str) -> bool:
         """Whether there was one. Its motions stay."""
         return self._delete(self._suite_key(name))
+
+    def _write(self, motions: _Motions) -> None:
+        def write(id: str) -> None:
+            self._blobs.write(self._key("motions", id), to_json(motions.documents[id]), replace=True)
+
+        # First so that no motion is ever without its samples, and again for the rule of `Records`.
+        self._records.keep(motions.samples)
+        together(write, motions.documents)
+        self._records.keep(motions.samples)
 
     def _delete(self, key: str) -> bool:
         found = self._blobs.exists(key)

@@ -9,19 +9,17 @@ from redis import RedisError
 
 from sidesway_worker.board import Board
 from sidesway_worker.open_jobs import OpenJobs
-from sidesway_worker.store import JobStore
 
 # In one process. Any more are answered at once, so that threads are always left for other requests.
 MOST_WAITERS = 2000
 _LOOK_AGAIN_SECONDS = 1.0
 _LOOKS_A_SECOND = 100
 _TURNS = 8
-_ASK_STORE_SECONDS = 60
 
 
 class WaitingRoom:
-    def __init__(self, store: JobStore, board: Board) -> None:
-        self._open_jobs, self._board = OpenJobs(store, board, _ASK_STORE_SECONDS), board
+    def __init__(self, open_jobs: OpenJobs, board: Board) -> None:
+        self._open_jobs, self._board = open_jobs, board
         self._lock = threading.Lock()
         self._bells: dict[str, set[threading.Event]] = {}
         self._seats = threading.Semaphore(MOST_WAITERS)

@@ -1,6 +1,5 @@
 """One checker: its own loop, and the API's handle on it."""
 
-import math
 import os
 import sys
 from collections.abc import Callable
@@ -81,8 +80,9 @@ class Checker:
     """The API's side. Each method raises `CheckerLost` if the process dies unasked."""
 
     def __init__(self, connection: Connection) -> None:
-        self._connection, self._storing, self._began = connection, False, 0.0
-        self._has_given_way = False
+        self._connection, self._began = connection, 0.0
+        self.is_storing = self._has_given_way = self._is_stopped = False
+        self._reply: Reply | None = None
         try:
             self._process = psutil.Process(connection.recv())
             self._first_size = self._process.memory_info().rss
@@ -90,7 +90,7 @@ class Checker:
             raise CheckerLost from None
 
     def begin(self, call: Call) -> None:
-        self._storing, self._began = False, self._processor_seconds()
+        self.is_storing, self._reply, self._began = False, None, self._processor_seconds()
         call.body.seek(0)
         try:
             self._connection.send(call.environ)
@@ -100,12 +100,12 @@ class Checker:
         except OSError:
             raise CheckerLost from None
 
-    def reply_within(self, seconds: float, is_abandoned: Callable[[], bool]) -> Reply | None:
-        """None once the request has taken that much processor time, or has lost its caller."""
-        while not (reply := self._glance()):
+    def runs_within(self, seconds: float, is_abandoned: Callable[[], bool]) -> bool:
+        """Whether the request is answered, or is being stored, within that much processor time and with its caller."""
+        while not self._glance():
             if self._processor_seconds() - self._began > seconds or is_abandoned():
-                return None
-        return reply
+                return False
+        return True
 
     def give_way(self) -> None:
         """Let cheaper requests have the processor first. That cannot be undone, so it takes no other request."""
@@ -114,16 +114,19 @@ class Checker:
             with suppress(psutil.Error):
                 self._process.nice(self._process.nice() + _NICENESS)
 
-    def stop(self) -> Reply | None:
-        """End the process, unless the request is already being stored. If so, give its reply."""
+    def stop(self) -> None:
+        """End the process, unless the request is answered or being stored by now."""
         try:
-            while not self._storing:
+            while not self._glance():
                 evict(self._process.pid)
-                if reply := self._glance():
-                    return reply
         except CheckerLost:
-            return None
-        return self.reply_within(math.inf, lambda: False)
+            self._is_stopped = True
+
+    def reply(self) -> Reply | None:
+        """Wait for it. None if the process was stopped."""
+        while not (self._reply or self._is_stopped):
+            self._glance()
+        return self._reply
 
     def is_fit(self) -> bool:
         """Whether it is worth another request. One that is idle has nothing to say, unless it has died."""
@@ -136,13 +139,15 @@ class Checker:
         """It exits when it next reads."""
         self._connection.close()
 
-    def _glance(self) -> Reply | None:
+    def _glance(self) -> bool:
+        """Whether the request is past stopping."""
         try:
             message = self._connection.recv() if self._connection.poll(_GLANCE_SECONDS) else None
         except (EOFError, OSError):
             raise CheckerLost from None
-        self._storing |= message == _STORING
-        return message if isinstance(message, Reply) else None
+        self.is_storing |= message == _STORING
+        self._reply = message if isinstance(message, Reply) else None
+        return bool(self._reply) or self.is_storing
 
     def _processor_seconds(self) -> float:
         try:

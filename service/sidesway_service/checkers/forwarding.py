@@ -9,14 +9,12 @@ from typing import IO, TypeVar
 from flask import Flask, Response, current_app, request
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, ServiceUnavailable
 
+from sidesway_service.callers import caller_has_gone
 from sidesway_service.checkers.checker import SPOOL_BYTES, Call, CheckerLost, in_checker, serve
 from sidesway_service.checkers.fork_server import ForkServer
-from sidesway_service.checkers.queues import Abandoned, Checkers
+from sidesway_service.checkers.queues import Checkers
 
 _Route = TypeVar("_Route", bound=Callable[..., Response])
-
-# As nginx logs it. Nobody is there to read it, but it is counted.
-_CALLER_GONE = 499
 
 
 def costly(route: _Route) -> _Route:
@@ -42,10 +40,7 @@ def forward_if_costly() -> Response | None:
     with SpooledTemporaryFile(SPOOL_BYTES) as body:
         call = Call(environ, body, _receive(body))
         try:
-            return Response(*current_app.extensions["checkers"].answer(call, _caller_has_gone))
-        except Abandoned:
-            current_app.logger.info("a request was dropped, as its caller had gone")
-            return Response(status=_CALLER_GONE)
+            return Response(*current_app.extensions["checkers"].answer(call, caller_has_gone))
         except CheckerLost:
             current_app.logger.error("a checker died; the machine may have too little memory")
             raise ServiceUnavailable("the process for this request died; it may need more memory") from None
@@ -65,12 +60,3 @@ def _receive(body: IO[bytes]) -> int:
             return body.tell()
         body.write(block)
     raise RequestEntityTooLarge
-
-
-def _caller_has_gone() -> bool:
-    try:
-        return not request.environ["gunicorn.socket"].recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
-    except (BlockingIOError, TimeoutError):
-        return False
-    except OSError:
-        return True

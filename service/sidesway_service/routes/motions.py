@@ -63,8 +63,9 @@ def add_motions(form: MotionUpload) -> Response:
     If one file is refused, none is stored.
     """
     records, vertical, skipped, warnings = _read(form)
-    begin_storing()
-    summaries = list(map(_summary, uploads().add_motions(records), records))
+    measured = [_measured(record) for record in records]
+    ids = uploads().add_motions(records, on_ready=begin_storing)
+    summaries = [MotionSummary(id=id, **measures) for id, measures in zip(ids, measured, strict=True)]
     return reply(MotionReceipt(motions=summaries, vertical=vertical, skipped=skipped, warnings=warnings), 201)
 
 
@@ -86,8 +87,9 @@ def get_motion(path: IdPath) -> Response:
     """Get a stored record, with its samples"""
     if (record := uploads().motion(path.id)) is None:
         raise NotFound(_UNKNOWN)
-    summary = _summary(path.id, record).model_dump()
-    return reply(MotionDetail(**summary, units=record.units, acceleration=record.acceleration.tolist()))
+    return reply(
+        MotionDetail(id=path.id, **_measured(record), units=record.units, acceleration=record.acceleration.tolist())
+    )
 
 
 @api.delete("/v1/motions/<id>", responses={204: None, **documented(404)})
@@ -129,6 +131,5 @@ def _read(form: MotionUpload) -> tuple[list[Record], list[int], list[str], list[
     return records, vertical, skipped, warnings
 
 
-def _summary(id: str, record: Record) -> MotionSummary:
-    measures = measure(record)._asdict()
-    return MotionSummary(id=id, name=record.name, dt=record.dt, points=len(record.acceleration), **measures)
+def _measured(record: Record) -> dict[str, Any]:
+    return {"name": record.name, "dt": record.dt, "points": len(record.acceleration), **measure(record)._asdict()}

@@ -41,9 +41,8 @@ def add_suite() -> Response:
     """
     suite = read_body(Suite)
     motions, _ = resolve_motions(suite.motions, uploads(), None)
-    begin_storing()
     try:
-        kept = uploads().add_suite(suite.model_copy(update={"motions": motions}))
+        kept = uploads().add_suite(suite.model_copy(update={"motions": motions}), on_ready=begin_storing)
     except NameTaken as error:
         raise Conflict(error.errors[0].detail) from None
     return reply_as_stored(kept, 201, url_for(".get_suite", name=kept.name))

@@ -13,7 +13,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sidesway._client.connection import Connection, NotFound, Unavailable, segment
+from sidesway._client.connection import CHECKING_TIMEOUT, Connection, NotFound, Unavailable, segment
 from sidesway._client.local_files import with_files_read
 from sidesway._client.run_filters import run_filters
 from sidesway._exchange import JobSource, Progress, Results, load_job
@@ -176,7 +176,7 @@ class Client(Connection):
         body, headers = job.to_json(), {"Content-Type": "application/json", "Idempotency-Key": uuid.uuid4().hex}
 
         def send() -> str:
-            return str(self._json("POST", "/v1/jobs", content=body, headers=headers)["id"])
+            return str(self._json("POST", "/v1/jobs", content=body, headers=headers, timeout=CHECKING_TIMEOUT)["id"])
 
         try:
             return self._patiently(send), doubts

@@ -14,8 +14,9 @@ import httpx
 from sidesway_spec.addresses import is_loopback
 from sidesway_spec.errors import Fault, InputError, ServiceError, SideswayError
 
-# A service checks a job before it answers, and a large frame takes a while.
 _TIMEOUT = httpx.Timeout(300, connect=10)
+# A service checks a job before it answers, and drops a check whose caller gives up. A large frame can take very long.
+CHECKING_TIMEOUT = httpx.Timeout(3600, connect=10)
 # A job outlives a restart of the service, so whoever waits for it should too.
 _SECONDS_OF_OUTAGE = 60
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 1.0
