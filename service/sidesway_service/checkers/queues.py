@@ -67,6 +67,8 @@ class Checkers:
             math.inf: [endless],
         }
         self._first_levels = {self._routes[size][0] for size in (_SMALL_BYTES, _MEDIUM_BYTES)}
+        # Giving way ends a checker, so only here: a new one's first request alone can outlast a first level.
+        self._costly_levels = {long, endless}
         # A request that is being stored cannot be stopped, and mostly waits for the disk or the network.
         self._storing = _Level(math.inf, places=8)
 
@@ -96,15 +98,15 @@ class Checkers:
         level.enter(is_abandoned)
         try:
             checker = self._take(call.size)
-            if level not in self._first_levels:
-                checker.give_way()
             checker.begin(call)
-            while not checker.runs_within(level.seconds, is_unwanted):
+            if level in self._costly_levels:
                 checker.give_way()
+            while not checker.runs_within(level.seconds, is_unwanted):
                 if is_abandoned() or not move_to(levels[0]):
                     checker.stop()
                     break
-                levels.pop(0)
+                if levels.pop(0) in self._costly_levels:
+                    checker.give_way()
             if checker.is_storing and call.size <= _LARGE_BYTES:
                 move_to(self._storing)
             if reply := checker.reply():
