@@ -6,7 +6,7 @@ INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/pyth
 NPM := $(shell command -v npm)
 CONDA := $(shell command -v micromamba || command -v mamba || command -v conda)
 
-.PHONY: help demo test oldest bench soak fuzz lint constraints
+.PHONY: help demo other-tools test oldest bench soak fuzz lint constraints
 
 help:
 	@echo "make demo         send an example suite through the service; the tables go to results/demo"
@@ -21,7 +21,9 @@ help:
 demo: .venv/has-product
 	$(BIN)/sidesway demo --out results/demo
 
-test: .venv/has-tools .venv/has-pelicun .venv/has-python-client $(if $(NPM),.venv/has-typescript) $(if $(CONDA),.venv/has-seaweedfs)
+other-tools: .venv/has-pelicun .venv/has-python-client $(if $(NPM),.venv/has-typescript) $(if $(CONDA),.venv/has-seaweedfs)
+
+test: .venv/has-tools other-tools
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 oldest: .venv/has-tools .venv/has-oldest

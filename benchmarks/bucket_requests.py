@@ -23,13 +23,15 @@ def main(_: Inputs) -> None:
         service_with(Path(folder), {"SIDESWAY_STORE_URL": new_bucket()}, "--workers", 1) as (_process, api),
     ):
 
-        def count_a_while(label: str) -> None:
+        def count_a_while(label: str) -> str:
+            """Gives the paths that were asked for."""
             time.sleep(3)
             relay.seen.clear()
             time.sleep(SECONDS)
             seen = list(relay.seen)
             parts = sum(method == "PUT" and ".arrows" in path for method, path in seen)
             report.line(label, f"{len(seen) / SECONDS:.1f} a second, of which {parts / SECONDS:.1f} write results")
+            return " ".join(path for _, path in seen)
 
         count_a_while("Idle")
         relay.seen.clear()
@@ -43,9 +45,11 @@ def main(_: Inputs) -> None:
 
         # A run takes so long that nearly all of them wait.
         endless = long_job(1, free_vibration=1900)
-        first, *_rest = [api.submit(endless) for _job in range(WAITING)]
+        first, *rest = [api.submit(endless) for _job in range(WAITING)]
         until(lambda: api.state(first)["status"] != "queued")
-        count_a_while(f"{WAITING} jobs in the queue")
+        paths = count_a_while(f"{WAITING} jobs in the queue")
+        waiting = {job["id"] for job in api.get("/v1/jobs?status=queued&limit=1000").json()["jobs"]} & set(rest)
+        report.line(f"Those about the {len(waiting)} that still wait", str(sum(map(paths.count, waiting))))
         relay.seen.clear()
         api.get("/metrics").raise_for_status()
         report.line("/metrics meanwhile", str(len(relay.seen)))

@@ -6,6 +6,7 @@ import signal
 import statistics
 import subprocess
 import time
+import warnings
 from collections import Counter
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -209,7 +210,8 @@ def verify(
 
 
 def _differs(job: dict[str, Any], delivery: Delivery) -> bool:
-    expected, tables = sidesway.run(job), delivery.tables
+    with warnings.catch_warnings(action="ignore", category=sidesway.InputWarning):
+        expected, tables = sidesway.run(job), delivery.tables
     return list(tables) != list(expected) or not all(
         table.equals(expected[name], check_metadata=True) for name, table in tables.items()
     )
