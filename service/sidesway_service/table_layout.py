@@ -4,7 +4,7 @@ A table converts to the same bytes each time. One pass notes where each row grou
 then costs only the row groups that it touches.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -12,7 +12,7 @@ from itertools import islice
 from threading import Lock
 from typing import NamedTuple
 
-from sidesway_service.callers import Abandoned, caller_has_gone
+from sidesway_service.callers import Abandoned
 from sidesway_service.selection import Selection
 from sidesway_service.table_formats import Converter
 
@@ -43,11 +43,13 @@ class _Kept:
     measuring: Lock = field(default_factory=Lock)
 
 
-def layout_of(table: Selection, convert: Converter, etag: str) -> Layout:
+def layout_of(
+    table: Selection, convert: Converter, etag: str, is_abandoned: Callable[[], bool] = lambda: False
+) -> Layout:
     """Measured once, however many ask together."""
     kept = _kept(etag)
     with kept.measuring:
-        kept.layout = kept.layout or _measure(table, convert)
+        kept.layout = kept.layout or _measure(table, convert, is_abandoned)
         return kept.layout
 
 
@@ -56,13 +58,13 @@ def _kept(etag: str) -> _Kept:
     return _Kept()
 
 
-def _measure(table: Selection, convert: Converter) -> Layout:
+def _measure(table: Selection, convert: Converter, is_abandoned: Callable[[], bool]) -> Layout:
     blocks = convert(table)
     head = next(blocks)
     size, groups, tail = len(head), dict[int, range](), b""
     # A block at a time, among the converters' other work, so that many passes take no more cores than one.
     while (block := _CONVERTERS.submit(next, blocks, None).result()) is not None:
-        if caller_has_gone():
+        if is_abandoned():
             raise Abandoned
         start, size = size, size + len(block)
         if table.group is None:

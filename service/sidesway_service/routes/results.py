@@ -10,6 +10,7 @@ from flask import Response, request, url_for
 from pydantic import Field
 from werkzeug.exceptions import Conflict, NotFound, PreconditionFailed
 
+from sidesway_service.callers import caller_has_gone
 from sidesway_service.pelicun import Demands
 from sidesway_service.problems import documented
 from sidesway_service.routes.byte_ranges import file_response, ranged_response
@@ -145,5 +146,5 @@ def _converted(table: Selection, kind: str, media_type: str, etag: str) -> Respo
     # Finding the length takes a pass over the table, which a plain download need not wait for.
     if request.method == "GET" and not request.range:
         return Response(convert(table), headers={"Accept-Ranges": "bytes"}, mimetype=media_type)
-    layout = layout_of(table, convert, etag)
+    layout = layout_of(table, convert, etag, caller_has_gone)
     return ranged_response(layout.size, partial(layout.part, table, convert), media_type, etag)
